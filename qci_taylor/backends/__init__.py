@@ -1,0 +1,1 @@
+"""Consumers of a circuit: simulation, verification, counting, export and hardware."""

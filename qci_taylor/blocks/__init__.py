@@ -1,0 +1,1 @@
+"""Chemistry-free circuits: logic, arithmetic, lookup and state preparation."""

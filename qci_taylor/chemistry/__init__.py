@@ -1,0 +1,1 @@
+"""The molecule: problems, file readers, orbitals, quadrature and the exact reference."""

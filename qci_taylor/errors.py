@@ -1,0 +1,13 @@
+"""The exceptions and the warning that the package raises on purpose."""
+
+
+class InputError(ValueError):
+    """Bad input, or input past a stated limit. The message names the cause and the remedy."""
+
+
+class CheckError(RuntimeError):
+    """A circuit's gates did not do what its construction promises."""
+
+
+class QciWarning(UserWarning):
+    """Something that the user should know before relying on a result."""

@@ -1,0 +1,1 @@
+"""Drivers over a block encoding: the Taylor series, qubitization and phase estimation."""

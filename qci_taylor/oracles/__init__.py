@@ -1,0 +1,1 @@
+"""Block encodings of the CI matrix: determinant layouts, colorings, Q^col, Q^val, SELECT(H)."""
