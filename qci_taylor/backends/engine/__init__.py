@@ -1,0 +1,1 @@
+"""The gate engine. It runs the gates of wide circuits, and knows nothing of chemistry."""

@@ -1,0 +1,95 @@
+"""Two ways to hold many bit strings, and the conversions between them.
+
+*Values* have a row for each string, in 64-bit words. *Slices* have a row for each bit position.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .kernel import Words, transpose
+
+
+def words_for(bits: int) -> int:
+    """The 64-bit words that hold `bits` bits; at least one."""
+    return max(1, -(-bits // 64))
+
+
+def to_slices(values: Words, bits: int) -> Words:
+    """Slices from values. The spare lanes of the last word repeat the first string."""
+    words = words_for(len(values))
+    slices = np.empty((bits, words), np.uint64)
+    for column, start in enumerate(range(0, bits, 64)):
+        lanes = np.full(64 * words, values[0, column])
+        lanes[: len(values)] = values[:, column]
+        transpose(lanes.reshape(words, 64))
+        slices[start : start + 64] = lanes.reshape(words, 64).T[: bits - start]
+    return slices
+
+
+def to_values(slices: Words, count: int) -> Words:
+    """The first `count` values in the slices."""
+    values = np.zeros((count, words_for(len(slices))), np.uint64)
+    for column, start in enumerate(range(0, len(slices), 64)):
+        part = slices[start : start + 64]
+        lanes = np.zeros((slices.shape[1], 64), np.uint64)
+        lanes[:, : len(part)] = part.T
+        transpose(lanes)
+        values[:, column] = lanes.reshape(-1)[:count]
+    return values
+
+
+def lanes_of(row: Words, count: int) -> NDArray[np.uint8]:
+    """The first `count` bits of one slice."""
+    return np.unpackbits(row.view(np.uint8), count=count, bitorder="little")
+
+
+def pack(bits: NDArray[np.uint8]) -> Words:
+    """Values from a matrix with a row of zeros and ones for each string."""
+    packed = np.zeros((len(bits), 8 * words_for(bits.shape[1])), np.uint8)
+    packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack(values: Words, bits: int) -> NDArray[np.uint8]:
+    """The inverse of `pack`."""
+    octets = np.ascontiguousarray(values).view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=bits, bitorder="little")
+
+
+def from_integers(numbers: Iterable[int], bits: int) -> Words:
+    """Values from integers of any size, modulo 2^bits."""
+    words, mask = words_for(bits), (1 << bits) - 1
+    if isinstance(numbers, np.ndarray) and numbers.dtype != object and words == 1:
+        return numbers.astype(np.uint64)[:, None] & np.uint64(mask)
+    data = b"".join((int(number) & mask).to_bytes(8 * words, "little") for number in numbers)
+    return np.frombuffer(data, np.uint64).reshape(-1, words).copy()
+
+
+def to_integers(values: Words, bits: int) -> NDArray[Any]:
+    """Unsigned integers from values: int64 up to 63 bits, and Python's own beyond."""
+    if bits < 64:
+        return values[:, 0].astype(np.int64)
+    return np.array([int.from_bytes(row.tobytes(), "little") for row in values], object)
+
+
+def keys_of(values: Words) -> NDArray[Any]:
+    """One sortable key for each value."""
+    if values.shape[1] == 1:
+        return values[:, 0]
+    return np.ascontiguousarray(values).view(f"S{8 * values.shape[1]}")[:, 0]
+
+
+def distinct(values: Words) -> tuple[Words, NDArray[np.intp]]:
+    """The distinct values in the order of their keys, and where each value is among them."""
+    keys, where = np.unique(keys_of(values), return_inverse=True)
+    return keys.view(np.uint64).reshape(len(keys), values.shape[1]), where
+
+
+def find(table: Words, values: Words) -> NDArray[np.intp]:
+    """The row of each value in a table that is in the order of its keys, or -1."""
+    known, wanted = keys_of(table), keys_of(values)
+    where = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+    return np.where(known[where] == wanted, where, -1)

@@ -1,0 +1,94 @@
+"""The bit-sliced Numba kernels: one machine word holds one qubit of 64 inputs."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Words = NDArray[np.uint64]
+
+X, CX, CCX, AND, UNAND, RCCX, Z, CZ, CCZ, S, SDG, RZ, P = range(13)
+
+LOW, HIGH, FAULT = range(3)
+"""The first rows of a state: the phase is i^(LOW + 2 HIGH), and FAULT marks a misused AND."""
+FIRST_QUBIT = 3
+
+_TILE = 64
+
+
+@njit(cache=True, nogil=True)
+def run_gates(
+    gates: NDArray[np.int32],
+    angles: NDArray[np.float64],
+    state: Words,
+    rows: NDArray[np.int64],
+    phases: NDArray[np.float64],
+) -> None:
+    """Apply gates (code, a, b, c) to state[rows], a cache-sized tile of inputs at a time.
+
+    The target comes last. A rotation has the index of its angle in b, and adds to `phases`.
+    """
+    tile = np.empty((len(rows), _TILE), np.uint64)
+    low, high, fault = tile[LOW], tile[HIGH], tile[FAULT]
+    for start in range(0, state.shape[1], _TILE):
+        n = min(_TILE, state.shape[1] - start)
+        for k in range(len(rows)):
+            for w in range(n):
+                tile[k, w] = state[rows[k], start + w]
+        for g in range(len(gates)):
+            code = gates[g, 0]
+            a, b, c = np.uint32(gates[g, 1]), np.uint32(gates[g, 2]), np.uint32(gates[g, 3])
+            if code == CX:
+                for w in range(n):
+                    tile[b, w] ^= tile[a, w]
+            elif code == X:
+                for w in range(n):
+                    tile[a, w] = ~tile[a, w]
+            elif code == AND:
+                for w in range(n):
+                    fault[w] |= tile[c, w]
+                for w in range(n):
+                    tile[c, w] = tile[a, w] & tile[b, w]
+            elif code == UNAND or code == CCX:
+                for w in range(n):
+                    tile[c, w] ^= tile[a, w] & tile[b, w]
+                if code == UNAND:
+                    for w in range(n):
+                        fault[w] |= tile[c, w]
+            elif code == RZ or code == P:
+                one = angles[b] / 2 if code == RZ else angles[b]
+                zero = -one if code == RZ else 0.0
+                for w in range(n):
+                    word, first = tile[a, w], np.uint64(64 * (start + w))
+                    for lane in range(np.uint64(64)):
+                        phases[first + lane] += one if (word >> lane) & np.uint64(1) else zero
+            else:
+                for w in range(n):
+                    p, q, t = tile[a, w], tile[b, w], tile[c, w]
+                    if code == RCCX:
+                        high[w] ^= (p & t) ^ (p & q & low[w])
+                        low[w] ^= p & q
+                        tile[c, w] = t ^ (p & q)
+                    elif code == S or code == SDG:
+                        high[w] ^= p & (low[w] if code == S else ~low[w])
+                        low[w] ^= p
+                    else:
+                        high[w] ^= p if code == Z else p & q if code == CZ else p & q & t
+        for k in range(len(rows)):
+            for w in range(n):
+                state[rows[k], start + w] = tile[k, w]
+
+
+@njit(cache=True, nogil=True)
+def transpose(blocks: Words) -> None:
+    """Transpose, in place, each row of 64 words as a 64 x 64 matrix of bits."""
+    for row in range(len(blocks)):
+        span, mask = 32, np.uint64(0xFFFFFFFF)
+        while span:
+            shift = np.uint64(span)
+            for base in range(0, 64, 2 * span):
+                for k in range(base, base + span):
+                    moved = ((blocks[row, k] >> shift) ^ blocks[row, k + span]) & mask
+                    blocks[row, k] ^= moved << shift
+                    blocks[row, k + span] ^= moved
+            span >>= 1
+            mask ^= mask << np.uint64(span)

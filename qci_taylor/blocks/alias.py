@@ -1,0 +1,49 @@
+"""Alias sampling: integer weights prepared by Hadamards and Toffolis alone."""
+
+from collections.abc import Sequence
+
+from .arithmetic import flip_if_less
+from .block import Qubits
+from .builder import Builder
+from .logic import swap
+from .lookup import Lookup
+
+
+class AliasSampler:
+    """Prepares index k with probability counts[k] / 2^(index bits + `coin_bits`), beside junk.
+
+    Attributes:
+        lookup: The table of thresholds and aliases.
+        junk: The number of qubits left entangled with the index.
+    """
+
+    def __init__(self, counts: Sequence[int], coin_bits: int, swap_bits: int) -> None:
+        """There must be a power of two of counts, with the mean 2^`coin_bits`."""
+        index_bits = (len(counts) - 1).bit_length()
+        full, left = 1 << coin_bits, list(counts)
+        short = [k for k, count in enumerate(left) if count < full]
+        over = [k for k, count in enumerate(left) if count > full]
+        table = {}
+        while short:
+            k, donor = short.pop(), over[-1]
+            given = full - left[k]
+            table[k] = (given - 1) | (k ^ donor) << coin_bits
+            left[donor] -= given
+            if left[donor] <= full:
+                over.pop()
+            if left[donor] < full:
+                short.append(donor)
+        width = coin_bits + index_bits
+        self.lookup = Lookup("alias", table, index_bits, width, swap_bits=swap_bits)
+        self.junk = self.lookup.qubits + 1
+
+    def prepare(self, c: Builder, index: Qubits, coin: Qubits, junk: Qubits) -> None:
+        """Add the gates. An index keeps its value where the coin exceeds its threshold."""
+        c.h(*index, *coin)
+        word = self.lookup.read(c, index, junk[1:])
+        threshold, alias = word[: len(coin)], word[len(coin) :]
+        flip_if_less(c, threshold, coin, junk[0])
+        c.x(junk[0])
+        for bit, target in zip(index, alias, strict=True):
+            c.cx(bit, target)
+        swap(c, index, alias, junk[0])

@@ -1,0 +1,94 @@
+"""Rotations whose angle depends on other qubits, and state preparation by a tree of them."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .block import Qubits
+from .builder import Builder
+from .lookup import iterate
+
+Angles = NDArray[np.float64]
+_SAME_ANGLE = 1e-15
+
+
+def multiplex(c: Builder, axis: str, controls: Qubits, target: int, angles: Angles) -> None:
+    """Rotate `target` about `axis` (ry or rz) by angles[controls].
+
+    One rotation for each nonzero Walsh coefficient, in Gray-code order, with CX between them.
+    No angle is dropped for being small.
+    """
+    spectrum = np.array(angles, dtype=float)
+    for k in range(len(controls)):
+        pairs = spectrum.reshape(-1, 2, 1 << k)
+        pairs[:, 0], pairs[:, 1] = (pairs[:, 0] + pairs[:, 1]) / 2, (pairs[:, 0] - pairs[:, 1]) / 2
+    gray = np.arange(len(spectrum))
+    gray ^= gray >> 1
+    held = 0
+    for mask in [*gray[spectrum[gray] != 0].tolist(), None]:
+        change, held = held ^ (mask or 0), mask or 0
+        for k in range(change.bit_length()):
+            if change >> k & 1:
+                c.cx(controls[k], target)
+        if mask is not None:
+            c.rotate(axis, spectrum[mask], target)
+
+
+def rotate_by_rows(
+    c: Builder,
+    rows: Mapping[int, Angles],
+    row: Qubits,
+    column: Qubits,
+    target: int,
+    control: int | None,
+    spare: int,
+) -> None:
+    """Rz(rows[row][column]) on `target`, a row at a time; missing rows cost nothing.
+
+    Every row turns the target by minus half its angle, with the sense reversed for the row that
+    is selected, and one last multiplexer cancels the halves. So no rotation needs a control.
+    """
+
+    def turn(key: int, active: int | None) -> None:
+        c.cx(active, target)
+        multiplex(c, "rz", column, target, -rows[key] / 2)
+        c.cx(active, target)
+
+    iterate(c, row, sorted(rows), turn, control, spare)
+    halves = np.array([math.fsum(entries) / 2 for entries in zip(*rows.values(), strict=True)])
+    multiplex(c, "rz", column, target, halves)
+
+
+def prepare_weights(c: Builder, qubits: Qubits, weights: Mapping[int, float]) -> None:
+    """|0> -> the sum of sqrt(weights[k] / total) |k>.
+
+    Each qubit is turned under the control of only those earlier ones that its angle depends on.
+    """
+    for k, target in enumerate(qubits):
+        masses: dict[int, list[float]] = {}
+        for pattern, weight in weights.items():
+            masses.setdefault(pattern & (1 << k) - 1, [0.0, 0.0])[pattern >> k & 1] += weight
+        angle = {
+            prefix: 2 * math.atan2(math.sqrt(one), math.sqrt(zero))
+            for prefix, (zero, one) in masses.items()
+            if zero + one
+        }
+        mask = (1 << k) - 1
+        for bit in reversed(range(k)):
+            if _depends_only_on(angle, mask ^ 1 << bit):
+                mask ^= 1 << bit
+        used = [bit for bit in range(k) if mask >> bit & 1]
+        angles = np.zeros(1 << len(used))
+        for prefix, value in angle.items():
+            angles[sum((prefix >> bit & 1) << j for j, bit in enumerate(used))] = value
+        multiplex(c, "ry", [qubits[bit] for bit in used], target, angles)
+
+
+def _depends_only_on(angle: Mapping[int, float], mask: int) -> bool:
+    seen: dict[int, float] = {}
+    return all(
+        abs(seen.setdefault(prefix & mask, value) - value) <= _SAME_ANGLE
+        for prefix, value in angle.items()
+    )

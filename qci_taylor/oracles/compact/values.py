@@ -1,0 +1,42 @@
+"""The seam between the compact coloring and the ways to apply a value."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from ...blocks.block import Block
+from ...blocks.builder import Builder
+from ..encoding import Quadrature
+
+
+@dataclass(frozen=True, eq=False)
+class PairValues:
+    """A decomposition of the pair matrix t(r,a; s,c) into moves (a, c) -> (a ^ p, c ^ q).
+
+    With one electron there is no second orbital, and t is h.
+
+    Attributes:
+        selection: The registers that `prepare` puts in superposition. One of them is `color`.
+        junk: Registers that `prepare` fills as a function of those.
+        prepare: Adds the gates of PREPARE to a builder that has these registers.
+        masks: For each qubit of `color`, the bits of p + (q << width) that it flips.
+        oracle: `oracle(controlled, guarded)` is Q^val. It may use the registers above and `first`
+            and `second` (the codes of a and c, before the move), `spins` (theirs, if the integrals
+            are unrestricted), `control` (if `controlled`) and `moves` (if `guarded`: one where the
+            control is and the move is allowed). It changes none of them but a qubit `s`, does
+            nothing where the control is zero, is self-inverse, and is the same after the move.
+            Its mean over the registers other than `color` is t(a^p,a; c^q,c) / (`one_norm` times
+            the color's probability) where the move is allowed, and zero where it is not.
+        one_norm: The share of lambda of one pair of electrons.
+        error: A bound on the absolute row sums of the encoded pair matrix minus the true one.
+        parameters: Figures for `count` to report, ready for JSON.
+    """
+
+    selection: Mapping[str, int]
+    junk: Mapping[str, int]
+    prepare: Callable[[Builder], None]
+    masks: tuple[int, ...]
+    oracle: Callable[[bool, bool], Block]
+    one_norm: float
+    error: float
+    quadrature: Quadrature | None = None
+    parameters: Mapping[str, object] = field(default_factory=dict)
