@@ -1,0 +1,113 @@
+"""A finished SCF, and the integrals over its orbitals."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from pyscf import ao2mo, gto, lib, scf
+
+from qci_taylor.chemistry.active_space import ActiveSpace, Indices, Occupied
+from qci_taylor.chemistry.arrays import symmetric_integrals
+from qci_taylor.chemistry.integrals import Floats, Integrals
+
+LINEAR_DEPENDENCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class BasisFunctions:
+    """The Gaussian functions behind a problem's orbitals.
+
+    Attributes:
+        molecule: The PySCF molecule, which must not be changed.
+        coefficients: ``coefficients[function, orbital]``.
+    """
+
+    molecule: gto.Mole
+    coefficients: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class MeanField:
+    """A Hamiltonian over basis functions, with orthonormal orbitals and their occupations.
+
+    Attributes:
+        core: The constant energy.
+        overlap: The overlap of the basis functions.
+        one_body: The one-electron operator over the basis functions.
+        repulsion: Two-electron integrals packed 8-fold, or the molecule to compute them from.
+        coefficients: ``coefficients[spin, function, orbital]``, with one spin if restricted.
+        energies: ``energies[spin, orbital]``, likewise.
+        occupied: The reference determinant.
+        molecule: The molecule, if its plain Coulomb Hamiltonian is the one above.
+        irreps: Each orbital's representation in an exact Abelian group; products are XORs.
+    """
+
+    core: float
+    overlap: Floats
+    one_body: Floats
+    repulsion: Floats | gto.Mole
+    coefficients: Floats
+    energies: Floats
+    occupied: Occupied
+    molecule: gto.Mole | None
+    irreps: Indices | None = None
+
+    @property
+    def independent(self) -> bool:
+        """Whether the basis functions are far enough from linear dependence to orthogonalize."""
+        _, functions, orbitals = self.coefficients.shape
+        return functions == orbitals and np.linalg.eigvalsh(self.overlap)[0] > LINEAR_DEPENDENCE
+
+    def canonical_integrals(self, space: ActiveSpace) -> Integrals:
+        """The integrals over the kept orbitals, with the frozen ones folded in."""
+        frozen = [self.coefficients[spin][:, space.frozen[spin]] for spin in (0, -1)]
+        core, fock = self.energy_and_fock(frozen)
+        kept = [matrix[:, rows] for matrix, rows in zip(self.coefficients, space.kept, strict=True)]
+        one_body, blocks = self._transform(fock, kept)
+        if self.irreps is not None:
+            product = self.irreps[space.kept[0], None] ^ self.irreps[space.kept[0]]
+            one_body[0, product != 0] = 0
+            blocks[0][product[:, :, None, None] != product] = 0
+        return symmetric_integrals(core, one_body, blocks)
+
+    def lowdin_integrals(self) -> tuple[Integrals, Floats]:
+        """The integrals over the symmetrically orthogonalized functions, and those orbitals."""
+        orbitals = orthonormalize(np.eye(len(self.overlap)), self.overlap)
+        one_body, blocks = self._transform(self.one_body[None], [orbitals])
+        return symmetric_integrals(self.core, one_body, blocks), orbitals
+
+    def occupied_orbitals(self) -> list[Floats]:
+        """The coefficients of the occupied orbitals of each spin."""
+        return [self.coefficients[spin][:, self.occupied[spin]] for spin in (0, -1)]
+
+    def energy_and_fock(self, orbitals: list[Floats]) -> tuple[float, Floats]:
+        """The energy and Fock matrices of the determinant with these up and down orbitals."""
+        density = np.array([matrix @ matrix.T for matrix in orbitals])
+        coulomb = exchange = np.zeros_like(density)
+        if density.any():
+            with lib.with_omp_threads(1):
+                if isinstance(self.repulsion, np.ndarray):
+                    coulomb, exchange = scf.hf.dot_eri_dm(self.repulsion, density, hermi=1)
+                else:
+                    coulomb, exchange = scf.hf.get_jk(self.repulsion, density, hermi=1)
+        fock = self.one_body + coulomb.sum(axis=0) - exchange
+        return self.core + float(((self.one_body + fock) * density).sum()) / 2, fock
+
+    def _transform(self, one_body: Floats, orbitals: list[Floats]) -> tuple[Floats, list[Floats]]:
+        shape = (orbitals[0].shape[1],) * 4
+        with lib.with_omp_threads(1):
+            blocks = [
+                ao2mo.general(self.repulsion, (left, left, right, right), compact=False)
+                for left, right in itertools.combinations_with_replacement(orbitals, 2)
+            ]
+        matrices = [matrix.T @ one_body[spin] @ matrix for spin, matrix in enumerate(orbitals)]
+        return np.array(matrices), [block.reshape(shape) for block in blocks]
+
+
+def orthonormalize(vectors: Floats, overlap: Floats) -> Floats:
+    """The orthonormal columns nearest to the given ones."""
+    # The second pass removes the rounding error that a nearly singular overlap amplifies.
+    for _ in range(2):
+        values, axes = np.linalg.eigh(vectors.T @ overlap @ vectors)
+        vectors = vectors @ (axes / np.sqrt(values)) @ axes.T
+    return vectors

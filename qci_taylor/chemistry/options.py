@@ -1,0 +1,78 @@
+"""Checks on the options that the constructors of a problem share."""
+
+from numbers import Integral
+
+import numpy as np
+
+from qci_taylor.errors import InputError
+
+Pair = tuple[int, int]
+
+_UNITS = {"angstrom": "angstrom", "ångström": "angstrom", "ang": "angstrom"}
+_UNITS |= {"bohr": "bohr", "au": "bohr"}
+_KINDS = {"canonical": "canonical", "lowdin": "lowdin", "löwdin": "lowdin"}
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: escaped and cut short."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def whole_number(value: object, name: str) -> int:
+    """The value as an int, if it is of an integer type."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {shown(value)}")
+    if abs(int(value)) > 10**9:
+        raise InputError(f"{name} is out of range; give a smaller number")
+    return int(value)
+
+
+def whole_pair(value: object, name: str, form: str) -> Pair:
+    """The value as two ints."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise InputError(f"{name} must be a pair {form}, not {shown(value)}")
+    return whole_number(value[0], f"each of {name}"), whole_number(value[1], f"each of {name}")
+
+
+def length_unit(unit: object) -> str:
+    """The unit's standard name, "angstrom" or "bohr"."""
+    if not isinstance(unit, str) or unit.lower() not in _UNITS:
+        raise InputError(f"unknown unit {shown(unit)}; use 'angstrom' or 'bohr'")
+    return _UNITS[unit.lower()]
+
+
+def orbital_kind(kind: object) -> str:
+    """The standard name of a kind of orbitals, "canonical" or "lowdin"."""
+    if not isinstance(kind, str) or kind.lower() not in _KINDS:
+        raise InputError(f"unknown orbitals {shown(kind)}; use 'canonical' or 'lowdin'")
+    return _KINDS[kind.lower()]
+
+
+def split_electrons(total: int, spin: object) -> Pair:
+    """The (up, down) electrons for a spin 2S, or for the lowest possible spin if it is None."""
+    if total < 1:
+        raise InputError(f"there are no electrons (the count comes to {total}); lower the charge")
+    excess = total % 2 if spin is None else whole_number(spin, "spin")
+    if not 0 <= excess <= total or (total - excess) % 2:
+        raise InputError(
+            f"spin {excess} does not fit {total} electrons: spin is 2S, the number of unpaired "
+            f"electrons, so it must be {'odd' if total % 2 else 'even'} and from {total % 2} to "
+            f"{total}; change the spin or the charge"
+        )
+    return (total + excess) // 2, (total - excess) // 2
+
+
+def check_filling(electrons: Pair, orbitals: int) -> None:
+    """Refuse electrons that the orbitals cannot hold."""
+    if min(electrons) < 0:
+        raise InputError(f"the numbers of electrons, {electrons}, must not be negative")
+    if sum(electrons) == 0:
+        raise InputError("there are no electrons; give at least one")
+    if max(electrons) > orbitals:
+        raise InputError(
+            f"{electrons[0]} up and {electrons[1]} down electrons do not fit in {orbitals} "
+            "orbitals; change the charge or the spin, or use a larger basis"
+        )
