@@ -28,6 +28,8 @@ class IntegralSource:
     Attributes:
         error: A bound on the rounding error of `unit` times the integer, in hartree.
         parameters: Figures for `count` to report, ready for JSON.
+        largest_entry: A bound on the magnitude of the integer, and of the integer for (ra|sc)
+            minus that for (rc|sa) within one spin. None if only the width bounds them.
     """
 
     sample: Block
@@ -35,6 +37,7 @@ class IntegralSource:
     error: float
     quadrature: Quadrature | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
+    largest_entry: int | None = None
 
 
 def integrals_per_row(orbitals: int, electrons: tuple[int, int]) -> int:
