@@ -13,10 +13,10 @@ _UNITS |= {"bohr": "bohr", "au": "bohr"}
 _KINDS = {"canonical": "canonical", "lowdin": "lowdin", "löwdin": "lowdin"}
 
 
-def shown(value: object) -> str:
+def shown(value: object, longest: int = 60) -> str:
     """A user's value as a message quotes it: escaped and cut short."""
     text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    return text if len(text) <= longest else text[: longest - 3] + "..."
 
 
 def whole_number(value: object, name: str) -> int:

@@ -1,7 +1,7 @@
 """The electronic-structure problem that a circuit is compiled from."""
 
 import copy
-import math
+import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,8 @@ from qci_taylor.chemistry.integrals import Floats, Integrals
 from qci_taylor.chemistry.mean_field import BasisFunctions, MeanField
 from qci_taylor.chemistry.molecule import build_molecule
 from qci_taylor.chemistry.options import Pair
-from qci_taylor.chemistry.reference import ground_energy
+from qci_taylor.chemistry.readers.files import IntegralFile, read_file
+from qci_taylor.chemistry.reference import count_determinants, ground_energy
 from qci_taylor.chemistry.user_scf import import_mean_field
 from qci_taylor.errors import InputError
 
@@ -99,6 +100,44 @@ class Problem:
         return cls._from_mean_field(solved, active, kind, facts)
 
     @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        basis: str | None = None,
+        charge: int | None = None,
+        spin: int | None = None,
+        unit: str | None = None,
+        active: Pair | None = None,
+        orbitals: str | None = None,
+        frame: int | None = None,
+    ) -> "Problem":
+        """Read an XYZ or FCIDUMP file, told apart by content.
+
+        The options are those of `from_atoms`; None means what the file says, or else the default.
+        ``frame`` picks a geometry, counting from 1. For an FCIDUMP file, ``charge`` counts from
+        NELEC, and ``basis``, ``unit`` and ``frame`` are refused.
+        """
+        kind = None if orbitals is None else options.orbital_kind(orbitals)
+        read = read_file(
+            path, basis=basis, charge=charge, spin=spin, unit=unit, active=active, frame=frame
+        )
+        if isinstance(read, IntegralFile):
+            integrals = freeze(read.integrals, read.space)
+            problem = cls._assemble(integrals, read.occupied, read.space, read.facts)
+            return problem if kind is None else problem.with_orbitals(kind)
+        problem = cls.from_atoms(
+            read.atoms,
+            basis="sto-3g" if basis is None else basis,
+            charge=read.settings.charge,
+            spin=read.settings.spin,
+            unit=read.settings.unit,
+            active=active,
+            orbitals=kind,
+        )
+        return replace(problem, _facts=problem._facts | read.facts)
+
+    @classmethod
     def from_scf(
         cls, mean_field: Any, *, active: Pair | None = None, orbitals: str | None = None
     ) -> "Problem":
@@ -165,7 +204,7 @@ class Problem:
     @property
     def determinants(self) -> int:
         """The number of determinants with these up and down electrons."""
-        return math.prod(math.comb(self.orbitals, count) for count in self.electrons)
+        return count_determinants(self.orbitals, self.electrons)
 
     @property
     def has_lowdin(self) -> bool:
@@ -187,7 +226,7 @@ class Problem:
         if kind == self.orbital_kind:
             return replace(self, orbitals_chosen=True)
         if self._canonical is not None:
-            return replace(self._canonical, orbitals_chosen=True)
+            return replace(self._canonical, orbitals_chosen=True, _facts=self._facts)
         source = self._lowdin_source
         if isinstance(source, str):
             raise InputError(_NO_LOWDIN.format(source))

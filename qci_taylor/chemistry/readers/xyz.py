@@ -1,0 +1,211 @@
+"""The frames and atoms of an XYZ file."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from pyscf import gto
+
+from qci_taylor.chemistry.atoms import Atom, atom_fields, is_number, make_atom
+from qci_taylor.chemistry.limits import check_atoms
+from qci_taylor.chemistry.options import shown, whole_number
+from qci_taylor.chemistry.readers.text import TextFile
+from qci_taylor.errors import InputError
+
+Line = tuple[int, str]
+
+PROPERTIES = re.compile(r"\bproperties\s*=\s*[\"']?(\w+(?::\w+)+)", re.IGNORECASE)
+_COUNT = re.compile(r"([0-9]{1,9})(?:[\s,;]*|\s*[#!].*|\s+[A-Za-z]{3}.*)")
+_ATOM = re.compile(r"([A-Za-z]{1,2}(?![A-Za-z])[^\s,;]*|[0-9]{1,3}(?:\.0*)?)[\s,;]+[-+]?\.?[0-9]")
+_CHARGE_AND_MULTIPLICITY = re.compile(r"[-+]?[0-9][\s,]+[1-9]")
+
+
+@dataclass
+class _Frame:
+    """The lines of one geometry. The comments include any lines that follow the atoms."""
+
+    comments: list[Line] = field(default_factory=list)
+    atoms: list[Line] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """One frame of an XYZ file, with its number from 1 and the number of frames."""
+
+    atoms: list[Atom]
+    comments: list[Line]
+    frame: int
+    frames: int
+
+
+def read_xyz(file: TextFile, frame: int | None) -> Geometry:
+    """The chosen frame, or else the first. The count of every frame is checked."""
+    wanted = 1 if frame is None else whole_number(frame, "frame")
+    chosen, frames = None, 0
+    for frames, found in enumerate(_frames(file), 1):
+        if frames == wanted:
+            chosen = found
+    if chosen is None:
+        raise file.error(None, f"there is no frame {wanted}; choose one from 1 to {frames}")
+    if frame is None and frames > 1:
+        file.warn(None, f"the first of {frames} frames was taken; choose another with frame")
+    return Geometry(_atoms(file, chosen), chosen.comments, wanted, frames)
+
+
+def _frames(file: TextFile) -> Iterator[_Frame]:
+    lines = ((number, line.strip()) for number, line in file.lines())
+    preamble: list[Line] = []
+    for first in lines:
+        if _COUNT.fullmatch(first[1]):
+            yield from _counted_frames(file, first, lines, preamble)
+            return
+        is_title = not _is_atom(first[1]) and (
+            first[1].startswith("#")
+            or _CHARGE_AND_MULTIPLICITY.fullmatch(first[1])
+            or not (_ATOM.match(first[1]) or sum(map(is_number, first[1].split())) >= 3)
+        )
+        if not is_title:
+            yield _uncounted_frame(file, itertools.chain([first], lines), preamble)
+            return
+        if first[1]:
+            preamble.append(first)
+        if sum(not line.startswith("#") for _, line in preamble) > 1 or len(preamble) > 100:
+            break
+    raise file.error(
+        preamble[0][0] if preamble else None,
+        "this is neither XYZ (a count, a comment, then an element and x y z on each line) nor "
+        "FCIDUMP (starting with &FCI); convert it to one of them",
+    )
+
+
+def _is_atom(line: str) -> bool:
+    """Whether a line has the shape of an atom, valid or not."""
+    fields = re.split(r"[\s,;]+", line, maxsplit=8)
+    return bool(_ATOM.match(line)) and len(fields) >= 4 and is_number(fields[2])
+
+
+def _uncounted_frame(file: TextFile, lines: Iterator[Line], comments: list[Line]) -> _Frame:
+    frame = _Frame(comments=comments)
+    ended = False
+    for number, line in lines:
+        if line.startswith("#"):
+            frame.comments.append((number, line))
+        elif not line:
+            ended = True
+        elif ended:
+            raise file.error(
+                number, "a blank line in a file with no count may part two frames; add the counts"
+            )
+        else:
+            frame.atoms.append((number, line))
+            _check_size(file, number, len(frame.atoms))
+    return frame
+
+
+def _counted_frames(
+    file: TextFile, first: Line, lines: Iterator[Line], preamble: list[Line]
+) -> Iterator[_Frame]:
+    start: Line | None = first
+    while start is not None:
+        match = _COUNT.fullmatch(start[1])
+        count = int(match[1]) if match else 0
+        _check_size(file, start[0], count)
+        frame = _Frame(comments=[*preamble, start])
+        comment = next(lines, (0, ""))
+        opening, start = start[0], None
+        for number, line in lines:
+            if _COUNT.fullmatch(line) and not _is_atom(line):
+                start = number, line
+                break
+            # A missing comment line leaves the frame one short here, with its trailer to come.
+            needed = count - len(frame.atoms) - _is_first_atom(comment, frame.atoms)
+            if line and line[0] != "#" and (needed > 0 or _is_extra_atom(line, comment[1])):
+                frame.atoms.append((number, line))
+                if len(frame.atoms) > 2 * count + 1000:
+                    break
+            elif line:
+                frame.comments.append((number, line))
+        if _is_first_atom(comment, frame.atoms):
+            frame.atoms.insert(0, comment)
+        else:
+            frame.comments.insert(0, comment)
+        if len(frame.atoms) != count or not count:
+            raise file.error(
+                opening,
+                f"the count says {count} atoms but {len(frame.atoms)} follow; correct the count "
+                "or the atoms, and keep one comment line between them",
+            )
+        yield frame
+
+
+def _is_extra_atom(line: str, comment: str) -> bool:
+    """Whether a line after the last atom is an atom, even a damaged one, and not a trailer."""
+    if comment.startswith("gdb"):  # A QM9 trailer starts with frequencies, which can be whole.
+        return line[0].isalpha() and _is_atom(line)
+    return bool(_ATOM.match(line))
+
+
+def _is_first_atom(comment: Line, atoms: list[Line]) -> bool:
+    """Whether the line in the comment's place is an atom, and labeled as the next one is."""
+    return _is_atom(comment[1]) and (
+        not atoms or comment[1][0].isalpha() or not atoms[0][1][0].isalpha()
+    )
+
+
+def _check_size(file: TextFile, line: int, atoms: int) -> None:
+    try:
+        check_atoms(atoms)
+    except InputError as error:
+        raise file.error(line, error) from None
+
+
+def _atoms(file: TextFile, frame: _Frame) -> list[Atom]:
+    declared = _declared_columns(file, frame.comments)
+    label, x = declared or (0, 1)
+    atoms, rows = [], []
+    for number, line in frame.atoms:
+        try:
+            fields = atom_fields(re.split(r"\s[#!]", line)[0])
+            if len(fields) < max(label + 1, x + 3):
+                raise InputError(
+                    f"{shown(line)} is cut off or is not an atom; give an element and x y z"
+                )
+            atoms.append(make_atom(fields[label], fields[x : x + 3]))
+        except InputError as error:
+            raise file.error(number, error) from None
+        rows.append(fields)
+    if not declared and _has_leading_column(atoms, rows):
+        raise file.error(
+            frame.atoms[0][0],
+            "the second column may be an atomic number or a flag, or it may be x; keep only the "
+            "element and x y z",
+        )
+    return atoms
+
+
+def _has_leading_column(atoms: list[Atom], rows: list[list[str]]) -> bool:
+    """Whether x y z may start in the third column, as in GAMESS and Gaussian files."""
+    if not all(len(row) > 4 and is_number(row[4]) for row in rows):
+        return False
+    nuclear_charges = all(position[0] == gto.charge(symbol) for symbol, position in atoms)
+    whole = all(row[1].lstrip("-").isdigit() for row in rows)
+    decimals = all("." in value for row in rows for value in row[2:5])
+    numbered = all(row[0] == str(index) for index, row in enumerate(rows, 1))
+    return nuclear_charges or (whole and (decimals or numbered))
+
+
+def _declared_columns(file: TextFile, comments: list[Line]) -> tuple[int, int] | None:
+    """The columns of the element and of x, if an extended XYZ comment declares them."""
+    for number, comment in comments:
+        if match := PROPERTIES.search(comment):
+            parts = match[1].lower().split(":")
+            names, widths = parts[::3], parts[2::3]
+            if len(parts) % 3 == 0 and all(re.fullmatch("[0-9]{1,4}", w) for w in widths):
+                starts = itertools.accumulate(map(int, widths), initial=0)
+                columns = dict(zip(names, starts, strict=False))
+                label = columns.get("species", columns.get("z"))
+                if label is not None and "pos" in names and widths[names.index("pos")] == "3":
+                    return label, columns["pos"]
+            raise file.error(number, "Properties must declare species:S:1 and pos:R:3; correct it")
+    return None
