@@ -1,5 +1,6 @@
 """Restricted Hartree-Fock orbitals that are the same on every run."""
 
+import contextlib
 import warnings
 from typing import Any
 
@@ -67,27 +68,51 @@ def _best_solution(molecule: gto.Mole, repulsion: Floats) -> Any:
 
 
 def _converge(molecule: gto.Mole, repulsion: Floats, guess: Floats | None) -> Any:
-    """A converged solver, by DIIS, a second-order method or a level shift, or else None."""
-    for method in ("diis", "newton", "shift"):
-        solver = scf.RHF(molecule)
-        solver.chkfile = None
-        solver._eri = repulsion
-        solver.max_cycle = MAX_CYCLES
-        # Rounding error in the energy grows with the nuclear charges.
-        solver.conv_tol = max(1e-12, 1e-14 * float((molecule.atom_charges() ** 2.4).sum()))
-        solver.conv_tol_grad = 1e-8 if method == "diis" else 1e-6
+    """A converged solver, or None. If DIIS stalls, the lowest result of three slower routes."""
+    first = _attempt(molecule, repulsion, guess, "diis")
+    if first.converged:
+        return first
+    routes = [(guess, "newton"), (guess, "shift")]
+    if first.mo_coeff is not None:
+        routes.append((first.make_rdm1(), "newton"))
+    attempts = (_attempt(molecule, repulsion, *route) for route in routes)
+    converged = (solver for solver in attempts if solver.converged)
+    return min(converged, key=lambda solver: round(solver.e_tot, 8), default=None)
+
+
+def _attempt(molecule: gto.Mole, repulsion: Floats, guess: Floats | None, method: str) -> Any:
+    solver = scf.RHF(molecule)
+    solver.chkfile = None
+    solver._eri = repulsion
+    solver.max_cycle = MAX_CYCLES
+    # Rounding error in the energy grows with the nuclear charges.
+    solver.conv_tol = max(1e-12, 1e-14 * float((molecule.atom_charges() ** 2.4).sum()))
+    solver.conv_tol_grad = 1e-8 if method == "diis" else 1e-6
+    if method == "newton":
+        solver = solver.newton()
+    elif method == "shift":
+        solver.level_shift = 0.3
+        solver.max_cycle = 3 * MAX_CYCLES
+    # A singular DIIS system, which some PySCF versions report as an AttributeError, is a stall.
+    with contextlib.suppress(np.linalg.LinAlgError, RuntimeError, AttributeError):
+        solver.kernel(dm0=guess)
         if method == "newton":
-            solver = solver.newton()
-        elif method == "shift":
-            solver.level_shift = 0.3
-            solver.max_cycle = 3 * MAX_CYCLES
-        try:
-            solver.kernel(dm0=guess)
-        except (np.linalg.LinAlgError, RuntimeError, AttributeError):
-            continue  # A singular DIIS system, which some PySCF versions report as AttributeError.
-        if solver.converged:
-            return solver
-    return None
+            solver = _leave_saddles(solver)
+    return solver
+
+
+def _leave_saddles(solver: Any) -> Any:
+    """Go downhill again, since Newton's method stops on ionic states of stretched bonds."""
+    for _ in range(5):
+        orbitals, _, stable, _ = solver.stability(return_status=True)
+        if stable:
+            break
+        lower = solver.copy()
+        lower.kernel(orbitals, solver.mo_occ)
+        if not lower.converged or lower.e_tot > solver.e_tot - _SAME_ENERGY:
+            break
+        solver = lower
+    return solver
 
 
 def _pin_orbitals(solver: Any, irreps: Indices | None) -> tuple[Floats, Indices]:
