@@ -51,7 +51,7 @@ def is_number(text: str) -> bool:
 
 def atom_fields(line: str) -> list[str]:
     """The fields of one atom's line, split by spaces or else by commas throughout."""
-    line = line.replace("\N{MINUS SIGN}", "-").strip()
+    line = line.replace("\N{MINUS SIGN}", "-").strip().rstrip(",")
     fields = line.split()
     if not any("," in field for field in fields[:4]):
         return fields

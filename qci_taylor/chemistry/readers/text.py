@@ -65,7 +65,10 @@ def read_text(path: str | os.PathLike[str]) -> TextFile:
         data = _unzip(name, data)
     text = _decode(name, data).replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
-        raise InputError(f"{name} is not a text file; give XYZ or FCIDUMP text, plain or gzipped")
+        raise InputError(
+            f"{name} holds NUL bytes, so it is not a text file; give XYZ or FCIDUMP text, plain "
+            "or gzipped"
+        )
     if not text or text.isspace():
         raise InputError(f"{name} is empty; give an XYZ or FCIDUMP file")
     for ending in ("\r\r\n", "\r\n", "\r"):

@@ -18,6 +18,7 @@ Line = tuple[int, str]
 PROPERTIES = re.compile(r"\bproperties\s*=\s*[\"']?(\w+(?::\w+)+)", re.IGNORECASE)
 _COUNT = re.compile(r"([0-9]{1,9})(?:[\s,;]*|\s*[#!].*|\s+[A-Za-z]{3}.*)")
 _ATOM = re.compile(r"([A-Za-z]{1,2}(?![A-Za-z])[^\s,;]*|[0-9]{1,3}(?:\.0*)?)[\s,;]+[-+]?\.?[0-9]")
+_SECOND_ATOM = re.compile(r";\s*\w|(?<![\w.])[A-Za-z]{1,2}[0-9]*(?: [-+.0-9]\S*){3}")
 _CHARGE_AND_MULTIPLICITY = re.compile(r"[-+]?[0-9][\s,]+[1-9]")
 
 
@@ -60,12 +61,7 @@ def _frames(file: TextFile) -> Iterator[_Frame]:
         if _COUNT.fullmatch(first[1]):
             yield from _counted_frames(file, first, lines, preamble)
             return
-        is_title = not _is_atom(first[1]) and (
-            first[1].startswith("#")
-            or _CHARGE_AND_MULTIPLICITY.fullmatch(first[1])
-            or not (_ATOM.match(first[1]) or sum(map(is_number, first[1].split())) >= 3)
-        )
-        if not is_title:
+        if not _is_title(first[1]):
             yield _uncounted_frame(file, itertools.chain([first], lines), preamble)
             return
         if first[1]:
@@ -77,6 +73,13 @@ def _frames(file: TextFile) -> Iterator[_Frame]:
         "this is neither XYZ (a count, a comment, then an element and x y z on each line) nor "
         "FCIDUMP (starting with &FCI); convert it to one of them",
     )
+
+
+def _is_title(line: str) -> bool:
+    """Whether a line cannot be an atom, even a damaged one."""
+    if line.startswith("#") or _CHARGE_AND_MULTIPLICITY.fullmatch(line):
+        return True
+    return not _ATOM.match(line) and sum(map(is_number, line.split())) < 3
 
 
 def _is_atom(line: str) -> bool:
@@ -118,7 +121,9 @@ def _counted_frames(
             if _COUNT.fullmatch(line) and not _is_atom(line):
                 start = number, line
                 break
-            # A missing comment line leaves the frame one short here, with its trailer to come.
+            if not comment[1] and not frame.atoms and _is_title(line):
+                comment = number, line
+                continue
             needed = count - len(frame.atoms) - _is_first_atom(comment, frame.atoms)
             if line and line[0] != "#" and (needed > 0 or _is_extra_atom(line, comment[1])):
                 frame.atoms.append((number, line))
@@ -171,6 +176,8 @@ def _atoms(file: TextFile, frame: _Frame) -> list[Atom]:
                 raise InputError(
                     f"{shown(line)} is cut off or is not an atom; give an element and x y z"
                 )
+            if not declared and _SECOND_ATOM.search(" ".join(fields[4:])):
+                raise InputError("there is a second atom on the line; give each a line of its own")
             atoms.append(make_atom(fields[label], fields[x : x + 3]))
         except InputError as error:
             raise file.error(number, error) from None

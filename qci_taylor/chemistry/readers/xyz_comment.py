@@ -30,9 +30,10 @@ _UNIT_WORDS = {
 }
 _HINTS = {
     "unit": rf"(?<![0-9])(?<![0-9] )\b(?!au\b){_ATOMIC_UNITS}|\bin (?:au|nm|pm)\b",
-    "charge": r"\b(?:di)?(?:cation|anion)|\b(?:ion|charged?)\b|\b[a-z][a-z0-9]{0,20}[-+](?![^\s,])"
+    "charge": r"\b(?:di)?(?:cation|anion)|\bion\b|charge|\b[a-z][a-z0-9]{0,20}[-+](?![^\s,])"
     r"|\bq\s*=\s*[-+]?[1-9]",
-    "spin": r"\b(?:triplet|quartet|quintet|sextet|septet|multiplicity|spin)\b|\b[sm]\s*=\s*[1-9]",
+    "spin": r"\b(?:triplet|quartet|quintet|sextet|septet|multiplicity|mult|spin)(?![a-z])"
+    r"|\b[sm]\s*=\s*[1-9]",
 }
 
 
@@ -79,7 +80,7 @@ class _Comment:
         lines = [" ".join(line.lower().split()) for _, line in geometry.comments]
         if lines and lines[0].startswith("gdb"):
             lines = lines[:1]  # The SMILES and InChI of a QM9 trailer are not prose.
-        text = PROPERTIES.sub("", "|".join(lines)).replace("\N{EN DASH}", "-")
+        text = PROPERTIES.sub("", " | ".join(lines)).replace("\N{EN DASH}", "-")
         self.bare = [match for line in lines if (match := _BARE_PAIR.fullmatch(line))]
         self.pairs = [*self.bare, *_BOTH.finditer(text)]
         self.text = re.sub(r"\bper (?:bohr|ang)", "", _BOTH.sub("", text))
