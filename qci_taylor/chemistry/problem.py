@@ -13,6 +13,7 @@ from qci_taylor.chemistry import options
 from qci_taylor.chemistry.active_space import ActiveSpace, Occupied, check_active, choose_active
 from qci_taylor.chemistry.arrays import integrals_from_arrays, read_only
 from qci_taylor.chemistry.atoms import AtomsLike, parse_atoms
+from qci_taylor.chemistry.facts import facts_of_atoms, facts_of_scf, facts_of_space
 from qci_taylor.chemistry.filling import determinant_energy, fill_lowest, fock_levels, freeze
 from qci_taylor.chemistry.hartree_fock import run_hartree_fock
 from qci_taylor.chemistry.integrals import Floats, Integrals
@@ -88,15 +89,7 @@ class Problem:
             raise InputError(_NO_LOWDIN.format(_ACTIVE_SPACE))
         solved = run_hartree_fock(molecule)
         active = check_active(active, molecule.nelec, solved.coefficients.shape[2])
-        facts: dict[str, object] = {
-            "source": "atoms",
-            "format": "atoms",
-            "atoms": [[symbol, list(position)] for symbol, position in parsed],
-            "unit": unit,
-            "basis": basis,
-            "charge": molecule.charge,
-            "scf": "ROHF" if molecule.spin else "RHF",
-        }
+        facts = facts_of_atoms(parsed, unit, basis, molecule)
         return cls._from_mean_field(solved, active, kind, facts)
 
     @classmethod
@@ -148,19 +141,7 @@ class Problem:
         """
         kind = None if orbitals is None else options.orbital_kind(orbitals)
         solved, active = import_mean_field(mean_field, active)
-        molecule = mean_field.mol
-        facts: dict[str, object] = {
-            "source": "PySCF",
-            "format": "scf",
-            "atoms": [
-                [molecule.atom_symbol(k), molecule.atom_coord(k).tolist()]
-                for k in range(molecule.natm)
-            ],
-            "unit": "bohr",
-            "basis": molecule.basis if isinstance(molecule.basis, str) else "custom",
-            "charge": int(molecule.charge),
-            "scf": type(mean_field).__name__,
-        }
+        facts = facts_of_scf(mean_field)
         return cls._from_mean_field(solved, active, kind, facts)
 
     @classmethod
@@ -281,18 +262,10 @@ class Problem:
     ) -> "Problem":
         filled = space.occupied(occupied)
         up, down = (read_only(np.eye(integrals.orbitals)[:, row]) for row in filled)
-        whole = integrals.orbitals == occupied.shape[1]
         return cls(
             integrals=integrals,
             electrons=(up.shape[1], down.shape[1]),
             hf_energy=determinant_energy(integrals, filled),
             hf_orbitals=(up, down),
-            _facts=facts
-            | {
-                "spin": up.shape[1] - down.shape[1],
-                "total_electrons": int(occupied.sum()),
-                "total_orbitals": occupied.shape[1],
-                "active": None if whole else [int(filled.sum()), integrals.orbitals],
-                "active_orbitals": None if whole else (space.kept[0] + 1).tolist(),
-            },
+            _facts=facts | facts_of_space(occupied, space),
         )

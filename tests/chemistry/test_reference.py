@@ -75,14 +75,15 @@ def test_evolution_matches_the_matrix_exponential(size, electrons, unrestricted)
     assert np.abs(result - expected).max() < 1e-12
 
 
-def test_iterative_methods_match_diagonalization():
-    integrals, electrons = random_integrals(8), (3, 3)
+def test_iterative_methods_match_diagonalization(monkeypatch):
+    integrals, electrons = random_integrals(7), (3, 3)
     matrix = CiMatrix(integrals, electrons).dense()
     vector = np.random.default_rng(2).normal(size=(len(matrix), 2)) @ [1, 1j]
     vector /= np.linalg.norm(vector)
     times = np.array([0, 1e-9, 1, -0.4])
     energies, states = np.linalg.eigh(matrix)
     expected = (np.exp(-1j * np.outer(times, energies + 0.7)) * (vector @ states)) @ states.T
+    monkeypatch.delattr(CiMatrix, "dense")
     result = reference.exact_evolution(integrals, electrons, vector, times)
     assert np.linalg.norm(result - expected, axis=1).max() < 1e-12
     lowest = reference.ground_energy(integrals, electrons)
