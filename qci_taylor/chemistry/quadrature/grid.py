@@ -74,7 +74,7 @@ def domain(
     """The domain of a nuclear (one cube) or a Coulomb integral (two).
 
     A pair is distant if its charges stay `margin` apart. Unless its radius is given, the ball
-    reaches one half-width past the farthest pair that is not.
+    reaches 0.7 half-widths past the farthest pair that is not, and at least one half-width.
     """
     centers = envelope.atoms[envelope.homes]
     others = envelope.atoms if cubes == 1 else centers
@@ -82,7 +82,7 @@ def domain(
     reach = cubes * math.sqrt(3) * half_width
     # Rounded, so that distances which differ only by rounding fall on the same side.
     distant = distances.round(6) >= reach + margin + 1e-6
-    radius = radius or half_width + float(distances[~distant].max())
+    radius = radius or max(half_width, float(distances[~distant].max()) + 0.7 * half_width)
     return Domain(half_width, radius, distances, distant, reach)
 
 

@@ -27,7 +27,7 @@ def practical_grid(envelope: Envelope, bits: int) -> Grid:
     def cutoff(tail: float) -> float:
         return least_radius(lambda radius: envelope.tail(radius) <= min(tail, 0.75))
 
-    kinetic, singular = cutoff(2.0 ** (2.5 - 1.5 * bits)), cutoff(2.0 ** (2.5 - bits))
+    kinetic, singular = cutoff(2.0 ** (2.5 - 1.5 * bits)), cutoff(2.0 ** (0.5 - bits))
     nuclear, coulomb = (domain(envelope, cubes, singular, singular / 2) for cubes in (1, 2))
     return Grid(envelope, bits, kinetic, nuclear, coulomb)
 
@@ -40,10 +40,11 @@ class RiemannSums:
     """
 
     def __init__(
-        self, functions: BasisFunctions, exact: Integrals, grid: Grid, integrals_per_row: int
+        self, functions: BasisFunctions, exact: Integrals, grid: Grid, per_row: tuple[int, int]
     ) -> None:
+        """`per_row` counts the h_ra and the (ra|sc) in one row of the CI matrix."""
         self._functions, self._exact, self.grid = functions, exact, grid
-        self._integrals_per_row = integrals_per_row
+        self._per_row = per_row
 
     @cached_property
     def errors(self) -> dict[str, tuple[float, str]]:
@@ -72,7 +73,8 @@ class RiemannSums:
     @property
     def error(self) -> float:
         """A bound on the norm of the discretised Hamiltonian minus the true one."""
-        return self._integrals_per_row * self.integral_error
+        kinetic, nuclear, coulomb = (error for error, _ in self.errors.values())
+        return self._per_row[0] * (kinetic + nuclear) + self._per_row[1] * coulomb
 
     def discretized(self) -> Integrals:
         """The whole sums. InputError if the grid is too large for that."""
@@ -99,14 +101,14 @@ class RiemannSums:
         return self._integrals(one_body * 2**grid.slot_bits, two_body)
 
     def sample_points(self, count: int, rng: np.random.Generator) -> list[int]:
-        """Grid values that put the electrons near nuclei, for each kind of term in turn."""
+        """Grid values with electrons near nuclei: Coulomb, kinetic and nuclear terms in turn."""
         grid, points = self.grid, []
-        slots = AXES + len(grid.envelope.atoms)
+        axes, nuclei = range(AXES), range(AXES, AXES + len(grid.envelope.atoms))
         for k in range(count):
-            slot = None if k % 2 == 0 else k // 2 % slots
+            slot = None if k % 3 == 0 else int(rng.choice(axes if k % 3 == 1 else nuclei))
             domain = grid.coulomb if slot is None else grid.nuclear
             spread = 2 ** rng.uniform(-2, 1)
-            if slot is not None and slot < AXES:
+            if slot in axes:
                 cell = 0.5 + rng.normal(0, spread / (2 * grid.kinetic), AXES)
             elif domain.distant.any() and rng.random() < 0.5:
                 cell = 0.5 + rng.normal(0, spread / (2 * domain.half_width), AXES)

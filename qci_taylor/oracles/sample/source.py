@@ -43,8 +43,10 @@ def sampled_source(
         grid, lemmas = lemma_grid(envelope, quadrature)
     else:
         grid, lemmas = practical_grid(envelope, _checked_bits(grid_bits)), {}
-    per_row = integrals_per_row(problem.orbitals, problem.electrons)
-    sums = RiemannSums(functions, problem.integrals, grid, per_row)
+    # A row has one h_ra for each electron on its diagonal, and one for each single excitation.
+    one_body = sum(count * (1 + problem.orbitals - count) for count in problem.electrons)
+    two_body = integrals_per_row(problem.orbitals, problem.electrons) - one_body
+    sums = RiemannSums(functions, problem.integrals, grid, (one_body, two_body))
     circuit = sample(grid, rounding)
     parameters = _parameters(sums, lemmas, circuit)
     return IntegralSource(circuit.block, circuit.unit, circuit.error, sums, parameters)
