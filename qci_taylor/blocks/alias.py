@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from .arithmetic import flip_if_less
-from .block import Qubits
-from .builder import Builder
-from .logic import swap
-from .lookup import Lookup
+from qci_taylor.blocks.arithmetic import flip_if_less
+from qci_taylor.blocks.block import Qubits
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import swap
+from qci_taylor.blocks.lookup import Lookup
 
 
 class AliasSampler:

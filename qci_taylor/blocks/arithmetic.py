@@ -1,8 +1,8 @@
 """Comparison and addition of integers, one AND a bit (Gidney's temporary-AND carries)."""
 
-from .block import Qubits
-from .builder import AND, Builder
-from .logic import Condition, flip_if, swap, when
+from qci_taylor.blocks.block import Qubits
+from qci_taylor.blocks.builder import AND, Builder
+from qci_taylor.blocks.logic import Condition, flip_if, swap, when
 
 
 def less_than(c: Builder, left: Qubits, right: Qubits) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit, QuantumRegister
@@ -115,7 +115,7 @@ def reverse(steps: Sequence[Step]) -> list[Step]:
     ]
 
 
-def circuit_of(registers: Mapping[str, int], steps: Sequence[Step], name: str) -> QuantumCircuit:
+def circuit_of(registers: Mapping[str, int], steps: Iterable[Step], name: str) -> QuantumCircuit:
     """The Qiskit circuit that applies `steps` to registers of the given sizes."""
     sizes = [QuantumRegister(size, key) for key, size in registers.items() if size]
     circuit = QuantumCircuit(*sizes, name=name)
@@ -126,7 +126,7 @@ def circuit_of(registers: Mapping[str, int], steps: Sequence[Step], name: str) -
         if instruction is None:
             gate, qubits, angle = step
             operation = _STANDARD[gate] if isinstance(gate, str) else gate
-            if gate in ROTATIONS:
+            if operation.params:
                 operation = operation.base_class(angle)
             instruction = CircuitInstruction(operation, tuple(bits[q] for q in qubits))
             if not angle:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from .block import Block, Qubits, Step, reverse
+from qiskit import QuantumCircuit
+
+from qci_taylor.blocks.block import Block, Qubits, Step, circuit_of, reverse
 
 AND = Block(
     "and", {"controls": 2, "target": 1}, 0, [("rccx", (0, 1, 2), 0.0), ("sdg", (2,), 0.0)].copy
@@ -35,7 +37,7 @@ class Builder:
         self._distinct: dict[Step, Step] = {}
 
     def __getitem__(self, register: str) -> list[int]:
-        return list(self._registers[register])
+        return list(self._registers.get(register, ()))
 
     def optional(self, register: str) -> int | None:
         """The qubit of a one-qubit register, or None if the register is absent or empty."""
@@ -66,6 +68,11 @@ class Builder:
             part=part,
             self_inverse=self_inverse,
         )
+
+    def circuit(self, name: str) -> QuantumCircuit:
+        """The finished gates as a top-level circuit."""
+        sizes = {key: len(qubits) for key, qubits in self._registers.items()}
+        return circuit_of({**sizes, "work": self.work_used}, self.steps, name)
 
     def work(self, count: int) -> list[int]:
         """`count` zeroed qubits, which must be zero again when the enclosing scope ends."""

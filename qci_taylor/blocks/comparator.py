@@ -1,9 +1,9 @@
 """The paper's (m, s) decomposition: a fixed-point value as the mean of phases +1 and -1."""
 
-from .arithmetic import less_than
-from .block import Block
-from .builder import Builder
-from .logic import negate_if, when
+from qci_taylor.blocks.arithmetic import less_than
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import negate_if, when
 
 COMPARATOR = "qt_comparator"
 """The name by which the gate engine knows the block."""

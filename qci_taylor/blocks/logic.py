@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from .block import Qubits
-from .builder import AND, Builder
+from qci_taylor.blocks.block import Qubits
+from qci_taylor.blocks.builder import AND, Builder
 
 Condition = Sequence[tuple[int, int]]
 """Qubits, each with the bit that it must hold."""
@@ -45,6 +45,12 @@ def flip_if(c: Builder, condition: Condition, target: int, spare: int | None = N
     with c.scope():
         controls = _reduce(c, condition, 2, spare)
         c.gate(("x", "cx", "ccx")[len(controls)], *controls, target)
+
+
+def negate(c: Builder, qubit: int) -> None:
+    """The phase -1: under the register `control` if there is one, else by gates on `qubit`."""
+    for gate in "z" if c["control"] else "xzxz":
+        c.gate(gate, *c["control"] or [qubit])
 
 
 def negate_if(c: Builder, condition: Condition, spare: int | None = None) -> None:

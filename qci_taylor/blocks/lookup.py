@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .block import Block, Qubits, Step
-from .builder import AND, Builder
-from .logic import equals, flip_if, swap, when
+from qci_taylor.blocks.block import Block, Qubits, Step
+from qci_taylor.blocks.builder import AND, Builder
+from qci_taylor.blocks.logic import equals, flip_if, swap, when
 
 
 def iterate(

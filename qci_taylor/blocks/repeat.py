@@ -1,7 +1,7 @@
 """Repetition by nested definitions."""
 
-from .block import Block
-from .builder import Builder
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
 
 
 class Powers:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from .block import Qubits
-from .builder import Builder
-from .lookup import iterate
+from qci_taylor.blocks.block import Qubits
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.lookup import iterate
 
 Angles = NDArray[np.float64]
 _SAME_ANGLE = 1e-15

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..blocks.block import Block
-from ..chemistry.integrals import Integrals
-from .layout import Layout
+from qci_taylor.blocks.block import Block
+from qci_taylor.chemistry.integrals import Integrals
+from qci_taylor.oracles.layout import Layout
 
 
 class Quadrature(Protocol):
@@ -49,6 +49,7 @@ class BlockEncoding:
         offset: The constant energy.
         error: A bound on the largest absolute row sum of the encoded matrix minus the CI matrix
             (the discretised one, under a quadrature), and so on the norm of the difference.
+        dropped: The part of `error` that comes from dropping integrals; the rest is rounding.
         quadrature: The Riemann sums, if the integrals are computed on the fly.
         parameters: Figures for `count` to report, ready for JSON.
     """
@@ -64,6 +65,7 @@ class BlockEncoding:
     error: float
     quadrature: Quadrature | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
+    dropped: float = 0.0
 
     def split(self, selection: list[int], junk: list[int]) -> dict[str, list[int]]:
         """The named registers within all the selection qubits and all the junk qubits."""

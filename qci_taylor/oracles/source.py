@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import comb
 
-from ..blocks.block import Block
-from .encoding import Quadrature
+from qci_taylor.blocks.block import Block
+from qci_taylor.oracles.encoding import Quadrature
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..blocks.arithmetic import sort_pair
-from ..blocks.block import Block
-from ..blocks.builder import Builder
-from ..blocks.lookup import Lookup
-from ..chemistry.integrals import Floats, Integrals
-from ..errors import InputError
-from .layout import code_width
-from .source import IntegralSource
+from qci_taylor.blocks.arithmetic import sort_pair
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.lookup import Lookup
+from qci_taylor.chemistry.integrals import Floats, Integrals
+from qci_taylor.errors import InputError
+from qci_taylor.oracles.layout import code_width
+from qci_taylor.oracles.source import IntegralSource
 
 
 def table_source(integrals: Integrals, error: float) -> IntegralSource:

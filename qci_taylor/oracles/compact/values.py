@@ -1,11 +1,11 @@
 """The seam between the compact coloring and the ways to apply a value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ...blocks.block import Block
-from ...blocks.builder import Builder
-from ..encoding import Quadrature
+from qci_taylor.blocks.block import Block, Qubits
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.oracles.encoding import Quadrature
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class PairValues:
             the color's probability) where the move is allowed, and zero where it is not.
         one_norm: The share of lambda of one pair of electrons.
         error: A bound on the absolute row sums of the encoded pair matrix minus the true one.
+        dropped: The part of `error` that comes from dropping entries.
         parameters: Figures for `count` to report, ready for JSON.
     """
 
@@ -40,3 +41,21 @@ class PairValues:
     error: float
     quadrature: Quadrature | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
+    dropped: float = 0.0
+
+
+def apply_masks(
+    c: Builder, masks: Sequence[int], target: Qubits, control: int | None = None
+) -> None:
+    """target ^= the XOR of the masks that the register `color` picks, under an optional control."""
+    for color, mask in zip(c["color"], masks, strict=True):
+        flipped = [qubit for k, qubit in enumerate(target) if mask >> k & 1]
+        if control is None:
+            for qubit in flipped:
+                c.cx(color, qubit)
+            continue
+        with c.scope():
+            with c.temporarily():
+                for qubit in flipped[1:]:
+                    c.cx(flipped[0], qubit)
+            c.ccx(control, color, flipped[0])

@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
-from ...blocks.arithmetic import flip_if_equal, flip_if_less, subtract
-from ...blocks.block import Block
-from ...blocks.builder import Builder
-from ...blocks.logic import equals, flag, flip_if, swap, when, xor_into
-from .lists import check_block, find_block, shift_block
-from .registers import FIRST_MOVE, SECOND_MOVE, Shape, negate, one_hot, xor_marked
+from qci_taylor.blocks.arithmetic import flip_if_equal, flip_if_less, subtract
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import equals, flag, flip_if, swap, when, xor_into
+from qci_taylor.oracles.paper.lists import check_block, find_block, shift_block
+from qci_taylor.oracles.paper.registers import (
+    FIRST_MOVE,
+    SECOND_MOVE,
+    Shape,
+    negate,
+    one_hot,
+    xor_marked,
+)
 
 
 class _Moved(NamedTuple):

@@ -3,17 +3,17 @@
 from functools import cache
 from math import ldexp
 
-from ...blocks.block import Block
-from ...blocks.builder import Builder
-from ...blocks.logic import swap
-from ...chemistry.integrals import Integrals
-from ...errors import InputError
-from ..encoding import BlockEncoding
-from ..layout import Layout
-from ..source import IntegralSource, integrals_per_row
-from .column import column_oracle
-from .registers import Shape
-from .value import value_oracle, value_registers
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import swap
+from qci_taylor.chemistry.integrals import Integrals
+from qci_taylor.errors import InputError
+from qci_taylor.oracles.encoding import BlockEncoding
+from qci_taylor.oracles.layout import Layout
+from qci_taylor.oracles.paper.column import column_oracle
+from qci_taylor.oracles.paper.registers import Shape
+from qci_taylor.oracles.paper.value import value_oracle, value_registers
+from qci_taylor.oracles.source import IntegralSource, integrals_per_row
 
 
 def paper_encoding(

@@ -6,11 +6,11 @@ shifted off either end of the range reads as N or more. Each block takes O(eta l
 
 from itertools import pairwise
 
-from ...blocks.arithmetic import add, flip_if_less
-from ...blocks.block import Block
-from ...blocks.builder import Builder
-from ...blocks.logic import flip_if, swap, when, xor_into
-from .registers import Shape, constant, xor_marked
+from qci_taylor.blocks.arithmetic import add, flip_if_less
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import flip_if, swap, when, xor_into
+from qci_taylor.oracles.paper.registers import Shape, constant, xor_marked
 
 
 def check_block(shape: Shape) -> Block:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ...blocks.arithmetic import add
-from ...blocks.block import Qubits
-from ...blocks.builder import Builder
-from ...blocks.logic import xor_constant, xor_into
-from ...blocks.lookup import iterate
-from ..layout import code_width
+from qci_taylor.blocks.arithmetic import add
+from qci_taylor.blocks.block import Qubits
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import xor_constant, xor_into
+from qci_taylor.blocks.lookup import iterate
+from qci_taylor.oracles.layout import code_width
 
 FIRST_MOVE = ("a1", "b1", "i", "p")
 SECOND_MOVE = ("a2", "b2", "j", "q")

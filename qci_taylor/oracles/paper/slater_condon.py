@@ -1,11 +1,11 @@
 """The Slater-Condon term of a color and two nodes. `coloring.term` is its plain twin."""
 
-from ...blocks.arithmetic import add, flip_if_equal
-from ...blocks.block import Block
-from ...blocks.builder import Builder
-from ...blocks.logic import equals, flag, flip_if, when, xor_into
-from ..layout import code_width
-from .registers import Shape, constant, one_hot, xor_marked
+from qci_taylor.blocks.arithmetic import add, flip_if_equal
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import equals, flag, flip_if, when, xor_into
+from qci_taylor.oracles.layout import code_width
+from qci_taylor.oracles.paper.registers import Shape, constant, one_hot, xor_marked
 
 
 def term_block(shape: Shape) -> Block:

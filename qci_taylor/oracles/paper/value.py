@@ -4,15 +4,15 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from ...blocks.arithmetic import subtract
-from ...blocks.block import Block
-from ...blocks.builder import Builder
-from ...blocks.comparator import comparator
-from ...blocks.logic import flag, when
-from ..layout import code_width
-from ..source import IntegralSource
-from .registers import Shape, negate
-from .slater_condon import spin_block, term_block
+from qci_taylor.blocks.arithmetic import subtract
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.comparator import comparator
+from qci_taylor.blocks.logic import flag, when
+from qci_taylor.oracles.layout import code_width
+from qci_taylor.oracles.paper.registers import Shape, negate
+from qci_taylor.oracles.paper.slater_condon import spin_block, term_block
+from qci_taylor.oracles.source import IntegralSource
 
 
 class _Integral(NamedTuple):

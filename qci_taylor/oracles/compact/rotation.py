@@ -1,0 +1,113 @@
+"""Values applied exactly, as the angle of a rotation."""
+
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from qci_taylor.blocks.block import Block, Step
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.rotations import multiplex, prepare_weights, rotate_by_rows
+from qci_taylor.chemistry.integrals import Floats
+from qci_taylor.oracles.compact.table import ColorTable
+from qci_taylor.oracles.compact.values import PairValues
+
+_LEAST_SPARE = 2
+
+
+class RotationValues:
+    """Q^val is -Y Rz(-2 arcsin v) on the qubit `s`, whose mean in |+> is v.
+
+    That is the phase exp(+-i arccos v) and then X, written so that a zero needs no rotation. The
+    angle is multiplexed either over all of its address at once, with no work qubit, or color by
+    color, which skips colors of zero weight and three quarters of the rest by symmetry.
+    The one lever is the number of work qubits, beyond two, with which to walk through the colors.
+    """
+
+    levers = (13,)
+
+    def __init__(self, table: ColorTable) -> None:
+        self._table = table
+        sizes = table.registers(False, False)
+        self._row_bits = sizes["color"] + sizes["spins"]
+        self._column_bits = sizes["first"] + sizes["second"]
+
+    def cost(self, levers: tuple[int, ...]) -> float:
+        """An estimate of the CX in Q^val. It serves only to choose a construction."""
+        return min(self._whole_cost(True), self._rows_cost(_LEAST_SPARE + levers[0], True))
+
+    def values(self, levers: tuple[int, ...]) -> PairValues:
+        """The values for one setting of the lever."""
+        table, spare = self._table, _LEAST_SPARE + levers[0]
+
+        def prepare(c: Builder) -> None:
+            prepare_weights(c, c["color"], {k: w for k, w in enumerate(table.weights) if w})
+            c.h(*c["s"])
+
+        def oracle(controlled: bool, guarded: bool) -> Block:
+            registers = {**table.registers(controlled, guarded), "s": 1}
+            gated = controlled or guarded
+            by_rows = self._rows_cost(spare, gated) < self._whole_cost(gated)
+            work = min(spare, self._row_bits - (not gated)) if by_rows else 0
+            return Block(
+                "q_val",
+                registers,
+                max(work, 0),
+                lambda: self._steps(Builder(registers), spare if by_rows else None),
+                label="Q^val",
+                part="Q^val",
+                self_inverse=True,
+            )
+
+        return PairValues(
+            selection={"color": len(table.masks), "s": 1},
+            junk={},
+            prepare=prepare,
+            masks=table.masks,
+            oracle=oracle,
+            one_norm=float(table.weights.sum()),
+            error=table.dropped,
+            dropped=table.dropped,
+        )
+
+    def _whole_cost(self, gated: bool) -> float:
+        return 2.0 ** (self._row_bits + self._column_bits + gated)
+
+    def _rows_cost(self, spare: int, gated: bool) -> float:
+        rows = np.count_nonzero(self._table.weights) << self._row_bits - len(self._table.masks)
+        untracked = self._row_bits - (not gated) - spare
+        walk = 9 + (12 * (untracked + 2) if untracked > 0 else 0)
+        return float(rows * (0.4 * 2**self._column_bits + walk) + 2**self._column_bits)
+
+    @cached_property
+    def _angles(self) -> Floats:
+        """The angle for each (color, spins) and each (first, second)."""
+        table, pairs = self._table, self._table.pairs
+        codes, width = np.array(table.layout.codes[0]), table.layout.width
+        angles = np.zeros((1 << self._row_bits, 1 << self._column_bits))
+        i, j = np.nonzero(pairs.values)
+        color, first, second = table.colors[i, j], pairs.first[i].T, pairs.second[j].T
+        row = color | (first[0] | second[0] << 1) << len(table.masks)
+        turn = -2 * np.arcsin(pairs.values[i, j] / table.weights[color])
+        for a, c in product(first[1:], second[1:]):
+            angles[row, (codes[a] | codes[c] << width) % angles.shape[1]] = turn
+        return angles
+
+    def _steps(self, c: Builder, spare: int | None) -> list[Step]:
+        (s,), control = c["s"], c.optional("control")
+        gate = c["moves"] or c["control"]
+        row, column = c["color"] + c["spins"], c["first"] + c["second"]
+        if spare is None:
+            angles = self._angles.ravel()
+            multiplex(
+                c, "rz", column + row + gate, s, np.append(0 * angles, angles) if gate else angles
+            )
+        elif rows := {k: angles for k, angles in enumerate(self._angles) if angles.any()}:
+            rotate_by_rows(c, rows, row, column, s, gate[0] if gate else None, spare)
+        c.gate("s", s)
+        c.cx(control, s)
+        if c["moves"] and c["control"]:  # on an invalid state, `moves` can be one by itself
+            c.cx(c["moves"][0], s)
+            c.ccx(control, c["moves"][0], s)
+        c.gate("sdg", s)
+        return c.steps
