@@ -5,7 +5,7 @@ import pytest
 from pyscf import ao2mo, dft, fci, gto, mcscf, scf
 
 from qci_taylor.chemistry.problem import Problem
-from qci_taylor.chemistry.reference import apply_hamiltonian, hartree_fock_vector
+from qci_taylor.chemistry.reference import apply_hamiltonian, slater_vector
 from qci_taylor.errors import InputError, QciWarning
 
 pytestmark = pytest.mark.filterwarnings("error::qci_taylor.errors.QciWarning")
@@ -22,7 +22,7 @@ def hubbard_dimer():
 
 
 def assert_reference_energy(problem, energy):
-    vector = hartree_fock_vector(problem)
+    vector = slater_vector(problem.hf_orbitals)
     expectation = vector @ apply_hamiltonian(problem.integrals, problem.electrons, vector)
     assert (problem.hf_energy, expectation) == pytest.approx((energy, energy), abs=1e-9)
 

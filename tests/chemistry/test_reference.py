@@ -97,7 +97,7 @@ def test_iterative_methods_match_diagonalization(monkeypatch):
 )
 def test_hartree_fock_vector_is_normalized_and_has_the_hf_energy(atoms, spin, orbitals):
     problem = Problem.from_atoms(atoms, spin=spin, orbitals=orbitals)
-    vector = reference.hartree_fock_vector(problem)
+    vector = reference.slater_vector(problem.hf_orbitals)
     product = reference.apply_hamiltonian(problem.integrals, problem.electrons, vector)
     assert vector @ vector == pytest.approx(1, abs=1e-13)
     assert vector @ product == pytest.approx(problem.hf_energy, abs=1e-11)

@@ -6,7 +6,7 @@ Vectors are flattened PySCF CI vectors, in PySCF's order and with its signs.
 from qci_taylor.chemistry.reference.determinants import (
     all_determinants,
     count_determinants,
-    hartree_fock_vector,
+    slater_vector,
 )
 from qci_taylor.chemistry.reference.hamiltonian import apply_hamiltonian, ci_columns
 from qci_taylor.chemistry.reference.propagation import exact_evolution
@@ -20,6 +20,6 @@ __all__ = [
     "count_determinants",
     "exact_evolution",
     "ground_energy",
-    "hartree_fock_vector",
     "slater_condon_row",
+    "slater_vector",
 ]

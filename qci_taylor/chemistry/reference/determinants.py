@@ -1,7 +1,6 @@
 """The determinants of a CI vector, and the Hartree-Fock state over them."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +9,6 @@ from pyscf.fci import cistring
 from qci_taylor.chemistry.integrals import Floats
 from qci_taylor.chemistry.options import Pair
 from qci_taylor.errors import InputError
-
-if TYPE_CHECKING:
-    from qci_taylor.chemistry.problem import Problem
 
 MAX_DETERMINANTS = 5_000_000
 
@@ -40,10 +36,10 @@ def all_determinants(orbitals: int, electrons: Pair) -> NDArray[np.int64]:
     return np.hstack([np.repeat(up, len(down), axis=0), np.tile(down, (len(up), 1))])
 
 
-def hartree_fock_vector(problem: "Problem") -> Floats:
-    """The CI vector of the problem's reference determinant."""
-    check_determinants(problem.orbitals, problem.electrons)
-    up, down = (_minors(matrix) for matrix in problem.hf_orbitals)
+def slater_vector(occupied: tuple[Floats, Floats]) -> Floats:
+    """The CI vector of the determinant whose orbitals of each spin are the columns given."""
+    check_determinants(len(occupied[0]), (occupied[0].shape[1], occupied[1].shape[1]))
+    up, down = (_minors(matrix) for matrix in occupied)
     return np.outer(up, down).ravel()
 
 

@@ -1,0 +1,99 @@
+"""What every compiled circuit offers, whether it evolves a state or estimates an energy."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from qiskit import QuantumCircuit
+
+from qci_taylor.blocks.block import Block
+from qci_taylor.chemistry.integrals import Floats
+from qci_taylor.chemistry.problem import Problem
+from qci_taylor.evolution.options import Construction
+from qci_taylor.oracles.encoding import BlockEncoding
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Compiled(ABC):
+    """A circuit with the blocks that it is made of.
+
+    Attributes:
+        problem: The problem, in the orbitals that the circuit uses.
+        error: The error that was asked for.
+        queries: The applications of SELECT(H) in the circuit.
+        occupied: The orbitals of the initial state, for each spin; None if there is none.
+        initial: The block that prepares them.
+        body: Everything after it, but for measurements and the global phase.
+        query: One PREPARE, SELECT(H) and PREPARE^dagger with their reflection or counter step.
+        blocks: The driver's blocks, by name.
+    """
+
+    problem: Problem
+    construction: Construction
+    encoding: BlockEncoding
+    error: float
+    queries: int
+    occupied: tuple[Floats, Floats] | None
+    initial: Block | None
+    body: Block
+    query: Block
+    blocks: Mapping[str, Block]
+
+    @property
+    @abstractmethod
+    def circuit(self) -> QuantumCircuit:
+        """The whole circuit, as a new ordinary QuantumCircuit."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, object]:
+        """The figures that describe the circuit, ready for JSON."""
+
+    @property
+    def one_norm(self) -> float:
+        """The one-norm lambda of the block encoding, in hartree."""
+        return self.encoding.one_norm
+
+    @property
+    def qubits(self) -> int:
+        """The width of the circuit."""
+        return int(self.circuit.num_qubits)
+
+    @property
+    def registers(self) -> dict[str, list[int]]:
+        """The qubits of each register of the circuit."""
+        circuit = self.circuit
+        return {r.name: [circuit.find_bit(q).index for q in r] for r in circuit.qregs}
+
+    @property
+    def parts(self) -> dict[str, QuantumCircuit]:
+        """The subcircuits by the paper's names, each a circuit of its own with named registers."""
+        return {name: block.definition.copy(name) for name, block in self.named_blocks().items()}
+
+    def named_blocks(self) -> dict[str, Block]:
+        """The blocks behind `parts`."""
+        return {
+            **({} if self.initial is None else {"initial": self.initial}),
+            **self.encoding.oracles(True),
+            "SELECT(H)": self.encoding.select(True),
+            "PREPARE": self.encoding.prepare,
+            **self.blocks,
+        }
+
+    def _options(self) -> dict[str, object]:
+        made = self.construction
+        return {
+            "method": made.method,
+            "oracle": made.oracle,
+            "integrals": made.integrals,
+            "values": made.values,
+            "series": made.series if made.method == "taylor" else None,
+            "orbital_kind": self.problem.orbital_kind,
+            "qubits": self.qubits,
+            "system_qubits": self.encoding.layout.qubits,
+            "one_norm": self.one_norm,
+            "offset": self.encoding.offset,
+            "queries": self.queries,
+        }
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.qubits} qubits, {self.queries} queries>"

@@ -1,0 +1,59 @@
+"""The truncated Taylor series with oblivious amplitude amplification: W and G."""
+
+import math
+from functools import cache
+
+from qci_taylor.blocks.block import Block
+from qci_taylor.blocks.builder import Builder
+from qci_taylor.blocks.logic import negate
+from qci_taylor.evolution.budget import plan_taylor
+from qci_taylor.evolution.driver import Driver, reflection, spare_qubits
+from qci_taylor.evolution.series import ladder, on_counter, on_registers, split_copies, turn
+from qci_taylor.oracles.encoding import BlockEncoding
+
+
+def taylor(encoding: BlockEncoding, time: float, error: float, layout: str) -> Driver:
+    """G = -W (1 - 2P) W^dagger (1 - 2P) W, where W = B^dagger SELECT(V) B.
+
+    Amplification needs W to hold exactly half the series, so W also turns the qubit `pad` until
+    it does. To control G it is enough to control that, B's first rotation and G's sign: without
+    them W does nothing.
+    """
+    plan = plan_taylor(encoding.one_norm * abs(time), error)
+    series = (on_counter if layout == "counter" else on_registers)(encoding, plan.order, time < 0)
+    registers = {**series.registers, "pad": 1}
+    ancillas = [name for name in registers if name not in ("system", "junk")]
+    reflect = reflection(sum(registers[name] for name in ancillas), spare_qubits(encoding))
+
+    @cache
+    def blocks(controlled: bool) -> dict[str, Block]:
+        control = {"control": int(controlled)}
+        prepared = ("selection", "junk", "order") if series.copies else ("order",)
+        b = Builder({**control, **{name: registers[name] for name in prepared}})
+        b.call(ladder(plan, controlled))
+        for copy in split_copies(encoding, b, series.copies):
+            b.call(encoding.prepare, **copy)
+        prepare = b.block("b", label="B")
+
+        w = Builder({**control, **registers})
+        for block in (prepare, series.select, prepare.inverse()):
+            w.call(block)
+        turn(w, w["control"], w["pad"][0], 2 * math.acos(min(1.0, math.fsum(plan.terms) / 2)))
+        once = w.block("w", label="W")
+
+        g = Builder({**control, **registers})
+        for block in (once, reflect, once.inverse(), reflect, once):
+            g.call(block, ancillas=[qubit for name in ancillas for qubit in g[name]])
+        negate(g, g["pad"][0])
+        return {"B": prepare, "W": once, "G": g.block("g", label="G")}
+
+    truncation = plan.segments * plan.remainder
+    return Driver(
+        segment=lambda controlled: blocks(controlled)["G"],
+        segments=plan.segments,
+        order=plan.order,
+        queries=3 * plan.order,
+        query=series.query,
+        parts={"SELECT(V)": series.select, "1-2P": reflect, **blocks(False)},
+        errors={"truncation": truncation, "amplification": plan.error - truncation},
+    )
