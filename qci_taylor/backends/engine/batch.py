@@ -6,11 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...blocks.block import Block, Qubits
-from ...errors import CheckError
-from .bits import distinct, from_integers, lanes_of, to_integers, to_slices, to_values, words_for
-from .kernel import FAULT, FIRST_QUBIT, HIGH, LOW, Words, run_gates
-from .program import Gates, Program, Rows, Translator, rows_of
+from qci_taylor.backends.engine.bits import (
+    distinct,
+    from_integers,
+    lanes_of,
+    to_integers,
+    to_slices,
+    to_values,
+    words_for,
+)
+from qci_taylor.backends.engine.kernel import FAULT, FIRST_QUBIT, HIGH, LOW, Words, run_gates
+from qci_taylor.backends.engine.program import Gates, Program, Rows, Translator, rows_of
+from qci_taylor.blocks.block import Block, Qubits
+from qci_taylor.errors import CheckError
 
 _POWERS_OF_I = np.array([1, 1j, -1, -1j])
 _GATES_WORTH_A_SORT = 100_000

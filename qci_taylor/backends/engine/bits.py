@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .kernel import Words, transpose
+from qci_taylor.backends.engine.kernel import Words, transpose
 
 
 def words_for(bits: int) -> int:

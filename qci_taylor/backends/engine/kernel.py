@@ -48,13 +48,13 @@ def run_gates(
                     fault[w] |= tile[c, w]
                 for w in range(n):
                     tile[c, w] = tile[a, w] & tile[b, w]
-            elif code == UNAND or code == CCX:
+            elif code in (UNAND, CCX):
                 for w in range(n):
                     tile[c, w] ^= tile[a, w] & tile[b, w]
                 if code == UNAND:
                     for w in range(n):
                         fault[w] |= tile[c, w]
-            elif code == RZ or code == P:
+            elif code in (RZ, P):
                 one = angles[b] / 2 if code == RZ else angles[b]
                 zero = -one if code == RZ else 0.0
                 for w in range(n):
@@ -68,7 +68,7 @@ def run_gates(
                         high[w] ^= (p & t) ^ (p & q & low[w])
                         low[w] ^= p & q
                         tile[c, w] = t ^ (p & q)
-                    elif code == S or code == SDG:
+                    elif code in (S, SDG):
                         high[w] ^= p & (low[w] if code == S else ~low[w])
                         low[w] ^= p
                     else:

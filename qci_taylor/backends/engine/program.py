@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ...blocks.block import Block, read
-from ...errors import CheckError
-from . import kernel
-from .kernel import FIRST_QUBIT
+from qci_taylor.backends.engine import kernel
+from qci_taylor.backends.engine.kernel import FIRST_QUBIT
+from qci_taylor.blocks.block import Block, read
+from qci_taylor.errors import CheckError
 
 Rows = NDArray[np.int64]
 

@@ -1,0 +1,160 @@
+"""Ground-state energies from samples of a phase-estimation circuit's outcomes."""
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import bdtrc
+
+from qci_taylor.backends.aer import Aer
+from qci_taylor.backends.engine.driving import phase_probabilities
+from qci_taylor.backends.engine.lanczos import split
+from qci_taylor.backends.engine.matrix import Progress, Workers
+from qci_taylor.backends.engine.stand_in import MOST_LIVE_QUBITS
+from qci_taylor.backends.evolving import choose_engine
+from qci_taylor.backends.nodes import Nodes
+from qci_taylor.errors import InputError, QciWarning
+from qci_taylor.evolution.estimation import TAYLOR_ERROR, PhaseEstimation
+from qci_taylor.evolution.options import whole
+from qci_taylor.oracles.layout import Ints
+
+_MISS = 1 - 8 / np.pi**2 + 2 * TAYLOR_ERROR
+"""The most likely that one outcome is more than a step from the level that it measures."""
+_PEAK_WIDTH = 5
+_PEAK_SHARE = 0.1
+_SPREAD = 0.8
+_LANCZOS_STEPS = 600
+
+
+@dataclass(frozen=True)
+class EnergyEstimate:
+    """What `estimate_energy` found. Energies are totals, in hartree.
+
+    Attributes:
+        energy: The median of the lowest peak among the sampled outcomes.
+        uncertainty: One step between outcomes, plus the error of the encoded Hamiltonian.
+        confidence: A lower bound on the probability that the peak's level is within the
+            uncertainty, if no other level is in the peak. That it is the ground state is as
+            certain as that the initial state overlaps with it.
+        peak_weight: The share of the shots in the peak, which estimates that overlap.
+        fci_energy: PySCF's, for comparison only; None when too large.
+        queries: The applications of SELECT(H) in one shot.
+        outcomes: The energies that came out, lowest first, each with its number of shots.
+    """
+
+    energy: float
+    uncertainty: float
+    confidence: float
+    peak_weight: float
+    fci_energy: float | None
+    engine: str
+    queries: int
+    shots: int
+    total_queries: int
+    seed: int
+    outcomes: list[tuple[float, int]]
+    summary: dict[str, object]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with --json."""
+        fields = asdict(self)
+        return {**fields.pop("summary"), **fields}
+
+
+def estimate_energy(
+    estimation: PhaseEstimation,
+    *,
+    shots: int = 200,
+    seed: int = 0,
+    engine: str = "auto",
+    aer_options: Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> EnergyEstimate:
+    """Run the circuit's gates, draw seeded outcomes, and take the lowest peak among them."""
+    if not isinstance(estimation, PhaseEstimation):
+        raise InputError("estimate_energy needs what compile_phase_estimation returns")
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    shots, workers = whole("shots", shots, 1, 10**6), Workers(executor, progress)
+    engine = choose_engine(estimation, engine, workers, aer_options)
+    if engine == "aer":
+        outcomes = _sample_aer(estimation, shots, rng, aer_options)
+    else:
+        outcomes = _sample_gates(estimation, shots, rng, workers)
+    outcomes = outcomes[np.argsort(estimation.levels(outcomes), kind="stable")]
+    energies = estimation.energies(outcomes)
+    peak = energies[_lowest_peak(estimation.levels(outcomes))]
+    if len(peak) < _SPREAD * shots:
+        warnings.warn(
+            f"the initial state is spread over several levels: only {len(peak) / shots:.0%} of the "
+            "shots are in the peak reported, and a lower level with little weight would be missed",
+            QciWarning,
+            stacklevel=2,
+        )
+    return EnergyEstimate(
+        energy=float(np.median(peak)),
+        uncertainty=estimation.uncertainty,
+        confidence=1 - float(bdtrc((len(peak) - 1) // 2, len(peak), _MISS)),
+        peak_weight=len(peak) / shots,
+        fci_energy=estimation.problem.fci_energy(),
+        engine=engine,
+        queries=estimation.queries,
+        shots=shots,
+        total_queries=shots * estimation.queries,
+        seed=seed,
+        outcomes=list(Counter(energies.tolist()).items()),
+        summary=estimation.summary(),
+    )
+
+
+def _draw(probabilities: Any, shots: int, rng: np.random.Generator) -> Ints:
+    return rng.choice(len(probabilities), shots, p=probabilities / probabilities.sum())
+
+
+def _sample_aer(
+    estimation: PhaseEstimation,
+    shots: int,
+    rng: np.random.Generator,
+    options: Mapping[str, Any] | None,
+) -> Ints:
+    state = Aer(estimation, options).run([*filter(None, (estimation.initial, estimation.body))])
+    below = 1 << estimation.registers["phase"][0]
+    return _draw(
+        (abs(state.reshape(-1, 1 << estimation.bits, below)) ** 2).sum(axis=(0, 2)), shots, rng
+    )
+
+
+def _sample_gates(
+    estimation: PhaseEstimation, shots: int, rng: np.random.Generator, workers: Workers
+) -> Ints:
+    """Eigenvectors do not interfere, so each shot draws one and then an outcome for it."""
+    if estimation.bits >= MOST_LIVE_QUBITS:
+        raise InputError(
+            f"the gate engine holds {MOST_LIVE_QUBITS - 1} phase qubits, and this circuit has "
+            f"{estimation.bits}: use a larger error, the compact oracle or an active space"
+        )
+    nodes = Nodes(estimation)
+    matrix, _ = nodes.matrix(workers)
+    assert estimation.initial is not None
+    spectrum = split(
+        matrix, nodes.prepared(estimation.initial), 2.0**estimation.bits, _LANCZOS_STEPS
+    )
+    outcomes = []
+    for k, times in sorted(Counter(_draw(spectrum.amplitudes**2, shots, rng).tolist()).items()):
+        probabilities = phase_probabilities(
+            estimation.encoding, estimation.body, estimation.segment, spectrum.points[k]
+        )
+        outcomes.append(_draw(probabilities, times, rng))
+    return np.concatenate(outcomes)
+
+
+def _lowest_peak(levels: Ints) -> Any:
+    """Which of the levels lie around the lowest local mode that has a fair share of them."""
+    values, counts = np.unique(levels, return_counts=True)
+    lowest = values[np.argmax(counts >= min(_PEAK_SHARE * len(levels), counts.max()))]
+    mode = values[np.argmax(counts * (abs(values - lowest) <= 2))]
+    return abs(levels - mode) <= _PEAK_WIDTH

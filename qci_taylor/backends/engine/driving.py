@@ -1,0 +1,62 @@
+"""What a driver's gates do on each eigenvector of the encoded matrix."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qci_taylor.backends.engine.restriction import IDLE, Action
+from qci_taylor.backends.engine.sparse import Complexes
+from qci_taylor.backends.engine.stand_in import StandIn, live_wires
+from qci_taylor.blocks.block import Block
+from qci_taylor.oracles.encoding import BlockEncoding
+
+Reals = NDArray[np.float64]
+_AMPLITUDES_AT_ONCE = 1 << 22
+
+
+def projected_segment(
+    encoding: BlockEncoding, segment: Block, points: Reals
+) -> tuple[Action, Reals]:
+    """The segment between projections on zero ancillas, on its control if any, and its leak."""
+    wires = live_wires(segment, encoding)
+    values = range(1 + len(segment.qubits_of("control")))
+    kept, leaks = np.zeros((len(values), len(points)), complex), np.zeros(len(points))
+    for group in _groups(len(points), wires):
+        stand_in = StandIn(encoding, points[group])
+        for value in values:
+            state = stand_in.run(segment, wires, value)
+            kept[value, group], state[value] = state[value], 0
+            leaks[group] = np.maximum(leaks[group], np.linalg.norm(state, axis=0))
+    return {value: {value: kept[value]} for value in values}, leaks
+
+
+def repeated_segments(
+    encoding: BlockEncoding, body: Block, segment: Block, points: Reals
+) -> tuple[Complexes, Reals]:
+    """The amplitudes of the body's register `phase` (a single one if it has none), for each point.
+
+    The ancillas are projected on zero after each segment. Also returns one segment's leak.
+    """
+    action, leaks = projected_segment(encoding, segment, points)
+    wires = [IDLE] * body.num_qubits
+    for k, qubit in enumerate(body.qubits_of("phase")):
+        wires[qubit] = k
+    return StandIn(encoding, points, {segment: action}).run(body, wires), leaks
+
+
+def phase_probabilities(
+    encoding: BlockEncoding, body: Block, segment: Block | None, point: float
+) -> Reals:
+    """The probability of each value of the body's last register, `phase`, for one eigenvalue."""
+    points = np.array([point])
+    if segment is None:
+        state = StandIn(encoding, points).run(body, live_wires(body, encoding))
+    else:
+        state, _ = repeated_segments(encoding, body, segment, points)
+    return np.asarray((abs(state.reshape(1 << body.registers["phase"], -1)) ** 2).sum(axis=1))
+
+
+def _groups(points: int, wires: list[int]) -> Iterator[slice]:
+    size = max(1, _AMPLITUDES_AT_ONCE >> max(wires) + 1)
+    return (slice(start, start + size) for start in range(0, points, size))

@@ -1,0 +1,118 @@
+"""The two engines that take a state through an evolution."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qci_taylor.backends.aer import Aer, is_quick
+from qci_taylor.backends.engine.driving import repeated_segments
+from qci_taylor.backends.engine.lanczos import split
+from qci_taylor.backends.engine.matrix import Workers
+from qci_taylor.backends.engine.sparse import Complexes
+from qci_taylor.backends.engine.stand_in import live_wires
+from qci_taylor.backends.nodes import Nodes
+from qci_taylor.errors import InputError
+from qci_taylor.evolution.compiled import Compiled
+from qci_taylor.evolution.evolution import Evolution
+from qci_taylor.evolution.options import choice
+
+_LANCZOS_AMPLITUDES = 10**8
+_MOST_LANCZOS_STEPS = 6000
+
+
+@dataclass(frozen=True)
+class Final:
+    """The end of a run.
+
+    Attributes:
+        amplitudes: Those of the determinants' basis states, with every ancilla at zero.
+        leak: The norm of all the rest.
+        slack: Zero if those two are exact. Otherwise the leak is a bound, and the amplitudes may
+            be off by this much.
+    """
+
+    amplitudes: Complexes
+    leak: float
+    slack: float = 0.0
+
+
+def choose_engine(compiled: Compiled, engine: str, workers: Workers, aer_options: object) -> str:
+    """ "aer" or "gates". Options that only one of them takes decide for `auto`."""
+    if choice("engine", engine, "auto", "aer", "gates") != "auto":
+        return engine
+    return "aer" if aer_options or (workers.executor is None and is_quick(compiled)) else "gates"
+
+
+class OnAer:
+    """Every gate on Aer. A measured P is taken as the projection that it is when it succeeds."""
+
+    inputs = None
+
+    def __init__(
+        self,
+        evolution: Evolution,
+        nodes: Nodes,
+        start: Complexes | None,
+        options: Mapping[str, Any] | None,
+    ) -> None:
+        """`start` has amplitudes of the nodes; without it the initial state's gates are run."""
+        self._aer, self._start = Aer(evolution, options), start
+        self._index = nodes.values[:, 0].astype(np.int64)
+
+    def run(self, evolution: Evolution) -> Final:
+        """The evolution that this was made for, or a shortened one."""
+        size, system = 1 << evolution.encoding.layout.qubits, None
+        first = []
+        if self._start is not None:
+            system = np.zeros(size, complex)
+            system[self._index] = self._start
+        elif evolution.initial is not None and evolution.initial.num_qubits:
+            first = [evolution.initial]
+        stages = [evolution.body]
+        if evolution.projection == "measured" and evolution.segments:
+            stages = [evolution.driver.segment(False)] * evolution.segments
+        norm, lost = 1.0, 0.0
+        for block in stages:
+            state = self._aer.run([*first, block], system)
+            lost += norm**2 * np.vdot(state[size:], state[size:]).real
+            kept = float(np.linalg.norm(state[:size]))
+            first, system, norm = [], state[:size] / (kept or 1.0), norm * kept
+        assert system is not None
+        system = system * norm * np.exp(1j * evolution.phase)
+        invalid = float(np.linalg.norm(np.delete(system, self._index)))
+        return Final(system[self._index], math.hypot(math.sqrt(lost), invalid))
+
+
+class OnGates:
+    """The oracle's gates give a matrix, and the driver's gates a function of it."""
+
+    def __init__(
+        self, evolution: Evolution, nodes: Nodes, start: Complexes | None, workers: Workers
+    ) -> None:
+        """`start` has amplitudes of the nodes; without it the initial state's gates are run."""
+        live_wires(evolution.driver.segment(False), evolution.encoding)
+        matrix, self.inputs = nodes.matrix(workers)
+        if start is None:
+            assert evolution.initial is not None
+            start = nodes.prepared(evolution.initial)
+        most = min(_MOST_LANCZOS_STEPS, _LANCZOS_AMPLITUDES // len(start))
+        self._spectrum = split(matrix, start, evolution.one_norm * abs(evolution.time), most)
+        if not self._spectrum.converged:
+            raise InputError(f"this time needs more than {most} Lanczos steps: use a shorter one")
+
+    def run(self, evolution: Evolution) -> Final:
+        """The evolution that this was made for, or a shortened one."""
+        spectrum, driver = self._spectrum, evolution.driver
+        (values,), leaks = repeated_segments(
+            evolution.encoding, evolution.body, driver.segment(False), spectrum.points
+        )
+        amplitudes = spectrum.apply(values) * np.exp(1j * evolution.phase)
+        if evolution.projection == "measured" or driver.segments <= 1:
+            lost = -np.expm1(driver.segments * np.log1p(-np.minimum(leaks**2, 1 - 1e-16)))
+            return Final(amplitudes, math.sqrt(spectrum.amplitudes**2 @ lost))
+        # Left coherent, the leaks of all segments may add up, and a later segment may undo one.
+        leak = min(1.0, driver.segments * float(np.linalg.norm(spectrum.amplitudes * leaks)))
+        return Final(amplitudes, leak, leak * max(leak, sum(driver.errors.values())) / 2)

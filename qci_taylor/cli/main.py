@@ -1,0 +1,41 @@
+"""The entry point: exit statuses, and messages in place of tracebacks."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+from qci_taylor.errors import CheckError, InputError, QciWarning
+
+
+def main() -> None:
+    """Run the command line. Status 0 is done, 1 a failed check, 2 bad input, 130 interrupted."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from qci_taylor.cli.commands import app
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", QciWarning)
+            warnings.showwarning = _show_warning
+            app(prog_name="qci-taylor")
+    except InputError as error:
+        _fail(f"error: {error}", 2)
+    except MemoryError:
+        _fail("error: out of memory; choose an active space or a larger error", 2)
+    except CheckError as error:
+        _fail(f"check failed: {error}", 1)
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if isinstance(stop, SystemExit) and stop.code != 130:
+            raise
+        print("interrupted", file=sys.stderr, flush=True)
+        os._exit(130)  # files are cleaned up by now; do not wait for threads in native code
+
+
+def _fail(message: str, status: int) -> None:
+    print(message, file=sys.stderr)
+    sys.exit(status)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
