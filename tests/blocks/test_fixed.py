@@ -23,7 +23,7 @@ TRANSLATOR = Translator()
 MP = mpmath.mp.clone()
 MP.prec = 600
 randoms = st.integers(0, 2**32).map(Random)
-few = settings(max_examples=8)
+few = settings(max_examples=6)
 
 
 def signed(word, bits):

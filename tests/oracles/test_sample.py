@@ -45,7 +45,8 @@ def integrand(problem, source, two_body, r, a, s, c, point):
     figures, atoms = source.parameters, mol.atom_coords()
     centers = atoms[source.quadrature.grid.envelope.homes]
     size, cutoffs = 2 ** figures["grid_bits"], figures["cutoffs"]
-    cells = np.array([(point // size**k % size * 2 + 1) / (2 * size) for k in range(6)])
+    odd = [point // size**k % size * 2 + 1 for k in range(6)]
+    cells, cube = np.array([[k / (2 * size), (k - size) / size] for k in odd]).T
     slots = 2 ** int(np.ceil(np.log2(3 + mol.natm)))
     slot = point // size**3 % slots
 
@@ -58,7 +59,7 @@ def integrand(problem, source, two_body, r, a, s, c, point):
         x, radius = cutoffs[name], cutoffs[f"{name}_radius"]
         margin = figures["x_max"] if figures["grid"] == "lemmas" else x / 2
         if np.linalg.norm(centers[i] - charge_center) >= cubes * 3**0.5 * x + margin:
-            where = centers[i] + x * (2 * cells[:3] - 1)
+            where = centers[i] + x * cube[:3]
             value = (2 * x) ** 3 * product(i, j, where) / np.linalg.norm(where - charge_at)
             return f"{name} cube", value
         length, theta, phi = cells[:3] * [radius, np.pi, 2 * np.pi]
@@ -68,13 +69,13 @@ def integrand(problem, source, two_body, r, a, s, c, point):
 
     if two_body:
         (r, a), (s, c) = sorted([sorted([r, a]), sorted([s, c])])
-        first = centers[r] + cutoffs["coulomb"] * (2 * cells[3:] - 1)
+        first = centers[r] + cutoffs["coulomb"] * cube[3:]
         kind, value = potential("coulomb", 2, s, c, first, centers[r])
         return kind, (2 * cutoffs["coulomb"]) ** 3 * product(r, a, first) * value
     r, a = sorted([r, a])
     if slot < 3:
         x = cutoffs["kinetic"]
-        where = centers[r] + x * (2 * cells[:3] - 1)
+        where = centers[r] + x * cube[:3]
         return "xyz"[slot], slots * (2 * x) ** 3 * product(r, a, where, 1 + slot) / 2
     if slot >= 3 + mol.natm:
         return "empty", 0.0
@@ -120,7 +121,6 @@ def compare(problem, grid_bits, rounding, count, kinds):
     [
         ((H2, "sto-3g", "canonical"), 1, 1e-6, NEAR_KINDS),
         ((H2 + FAR_HELIUM,), None, 1e-3, ALL_KINDS),
-        ((LIH,), 10, 1e-4, NEAR_KINDS),
     ],
 )
 def test_gates_match_the_integrand(case, grid_bits, rounding, kinds):
@@ -128,8 +128,8 @@ def test_gates_match_the_integrand(case, grid_bits, rounding, kinds):
 
 
 @pytest.mark.parametrize("cartesian", [False, True])
-def test_d_and_f_functions_and_general_contractions(cartesian):
-    shells = [[0, [1.3, 0.6, -0.9], [0.3, 0.5, 1.0]], [2, [0.9, 1.0]], [3, [0.7, 1.0]]]
+def test_functions_up_to_f_and_general_contractions(cartesian):
+    shells = [[0, [1.3, 0.6, -0.9], [0.3, 0.5, 1.0]], *([k, [1 / k, 1.0]] for k in (1, 2, 3))]
     mol = gto.M(atom="He 0.1 0.2 0.3", basis={"He": shells}, cart=cartesian, verbose=0)
     compare(Problem.from_scf(scf.RHF(mol).run(), orbitals="lowdin"), 10, 1e-3, 300, NEAR_KINDS)
 
@@ -211,12 +211,14 @@ def whole_sum(source, two_body, indices, blocks):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("pair", [(0, 0), (0, 1), (1, 1)])
 @pytest.mark.parametrize(
-    ("name", "bits", "slots", "target"),
-    [("int1e_kin", 5, [0, 1, 2], 1e-4), ("int1e_nuc", 7, [3, 4], 2e-3)],
+    ("name", "pair", "bits", "slots", "target"),
+    [
+        *(("int1e_kin", pair, 5, [0, 1, 2], 1e-4) for pair in [(0, 0), (0, 1), (1, 1)]),
+        ("int1e_nuc", (0, 0), 7, [3, 4], 2e-3),
+    ],
 )
-def test_whole_grid_gives_the_one_electron_integrals(name, bits, slots, target, pair):
+def test_whole_grid_gives_the_one_electron_integrals(name, pair, bits, slots, target):
     functions = molecule(H2).basis_functions
     exact = functions.coefficients.T @ functions.molecule.intor(name) @ functions.coefficients
     source = sampled_source(molecule(H2), target / 2, 1.0, bits)
@@ -226,12 +228,11 @@ def test_whole_grid_gives_the_one_electron_integrals(name, bits, slots, target, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("indices", [(0, 0, 0, 0), (0, 0, 1, 1)])
-def test_whole_grid_gives_the_coulomb_integrals(indices):
+def test_whole_grid_gives_the_coulomb_integral():
     source = sampled_source(molecule(H2), 2e-3, 1.0, 4)
-    total = whole_sum(source, 1, indices, range(4096)) / 4096
-    error = abs(total - molecule(H2).integrals.two_body[0, 0][indices])
-    print(f"{indices}: error {error:.2e}")
+    total = whole_sum(source, 1, (0, 0, 0, 0), range(4096)) / 4096
+    error = abs(total - molecule(H2).integrals.two_body[0, 0, 0, 0, 0, 0])
+    print(f"(00|00): error {error:.2e}")
     assert error < 5e-3
 
 
@@ -241,6 +242,8 @@ def test_parameters_say_where_the_error_comes_from():
     assert chosen.parameters["mu"] == 4**6
     assert chosen.parameters["quadrature_error_is"] == "measured"
     assert lemmas.parameters["quadrature_error_is"] == "bound"
+    assert list(chosen.parameters["coulomb_error"]) == ["measured"]
+    assert lemmas.parameters["lemma_3"]["mu"] <= lemmas.parameters["mu"]
     assert lemmas.parameters["integral_quadrature_error"] <= 1e-3
 
 

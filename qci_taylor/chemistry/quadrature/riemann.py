@@ -1,6 +1,7 @@
 """A molecule's integrals as Riemann sums on one grid, with their error."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -155,7 +156,8 @@ class RiemannSums:
 
     def _cell(self, index: int) -> Floats:
         size = 2**self.grid.bits
-        return np.array([[(2 * (index // size**k % size) + 1) / (2 * size) for k in range(AXES)]])
+        steps = [index // size**k % size for k in range(AXES)]
+        return np.array([[Fraction(2 * step + 1, 2 * size) for step in steps]])
 
     def _index(self, cell: Floats, rng: np.random.Generator) -> int:
         """The cell that holds the coordinates, with random digits past the first 32."""

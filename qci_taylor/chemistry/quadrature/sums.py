@@ -19,7 +19,7 @@ def kinetic(functions: BasisFunctions, grid: Grid, cells: Floats) -> Floats:
     homes = np.array(grid.envelope.homes)
     result = np.zeros((AXES, len(homes), len(homes)))
     for home in set(homes):
-        points = grid.envelope.atoms[home] + grid.kinetic * (2 * cells - 1)
+        points = grid.envelope.atoms[home] + grid.kinetic * _centered(cells)
         slopes = _orbitals(functions, points, "GTOval_ip")
         result[:, homes == home] = slopes[:, :, homes == home].transpose(0, 2, 1) @ slopes
     return _mirrored(result) * grid.kinetic_weight / len(cells)
@@ -43,7 +43,7 @@ def coulomb(functions: BasisFunctions, grid: Grid, anchors: Floats, cells: Float
     for home in set(homes):
         own = np.flatnonzero(homes == home)
         for start in range(0, len(anchors), step):
-            offsets = domain.half_width * (2 * anchors[start : start + step] - 1)
+            offsets = domain.half_width * _centered(anchors[start : start + step])
             points = grid.envelope.atoms[home] + offsets
             values = _orbitals(functions, points)
             fields = _potentials(functions, grid, domain, points, cells, domain.distant[own[0]])
@@ -66,17 +66,22 @@ def _potentials(
 ) -> Floats:
     """``result[point, s, c]`` sums phi_s phi_c over its distance from the point."""
     homes = np.array(grid.envelope.homes)
-    t, theta, phi = cells[:, 0], np.pi * cells[:, 1], 2 * np.pi * cells[:, 2]
+    t, theta, phi = (cells.astype(float) * [1, np.pi, 2 * np.pi]).T
     directions = [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)]
     ball = points[:, None] + (domain.radius * t * np.array(directions)).T
     values = _orbitals(functions, ball.reshape(-1, 3)).reshape(len(points), len(cells), -1)
     result = values.transpose(0, 2, 1) * (domain.ball * t * np.sin(theta)) @ values
     for home in set(homes[distant]):
-        cube = grid.envelope.atoms[home] + domain.half_width * (2 * cells - 1)
+        cube = grid.envelope.atoms[home] + domain.half_width * _centered(cells)
         values = _orbitals(functions, cube)
         weights = domain.cube / np.linalg.norm(points[:, None] - cube, axis=2)
         result[:, homes == home] = values.T[homes == home] * weights[:, None] @ values
     return np.asarray(result / len(cells))
+
+
+def _centered(cells: Floats) -> Floats:
+    """From (0, 1) to (-1, 1). Cells given as fractions keep all their digits near the center."""
+    return np.asarray(2 * cells - 1, float)
 
 
 def _orbitals(functions: BasisFunctions, points: Floats, kind: str = "GTOval") -> Floats:

@@ -100,10 +100,9 @@ def _parameters(
         "integral_rounding_error": circuit.error,
         "integral_quadrature_error": sums.integral_error,
         "quadrature_error_is": "measured" if measured else "bound",
-        "quadrature_errors": {
-            kind: {"error": error, "is": origin} for kind, (error, origin) in sums.errors.items()
-        },
     }
-    if lemmas:
-        parameters["lemmas"] = {kind: asdict(lemma) for kind, lemma in lemmas.items()}
+    for kind, (error, origin) in sums.errors.items():
+        parameters[f"{kind}_error"] = {origin: error}
+    for number, lemma in enumerate(lemmas.values(), 1):
+        parameters[f"lemma_{number}"] = asdict(lemma)
     return parameters
