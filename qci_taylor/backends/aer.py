@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ from qci_taylor.evolution.compiled import Compiled
 MOST_QUBITS = 30
 _QUICK = 4e10
 """Gates times amplitudes that Aer gets through in about ten seconds."""
+_OPTIONS = {"method": "statevector", "fusion_max_qubit": 4}
+_PIECE = 250
+"""Aer's gate fusion takes time quadratic in a run of gates on few qubits. A save ends the run."""
 _REMEDY = "use the gate engine (--engine gates)"
 
 
@@ -57,7 +61,7 @@ class Aer:
             )
         unrolled_size(compiled.circuit, compiled.queries, MOST_UNROLLED_GATES, _REMEDY)
         try:
-            self._simulator = AerSimulator(**{"method": "statevector", **(options or {})})
+            self._simulator = AerSimulator(**{**_OPTIONS, **(options or {})})
         except (AerError, TypeError) as error:
             raise InputError(f"Aer refused its options: {error}") from None
         self._registers, self._definitions = compiled.registers, Definitions()
@@ -74,8 +78,10 @@ class Aer:
             steps = self._definitions.flatten(
                 self._definitions[block], wires + self._registers.get("work", [])
             )
-            flat = circuit_of({"q": self._qubits}, _native(steps), "flat")
-            circuit.compose(flat, inplace=True, copy=False)
+            native = _native(steps)
+            while piece := list(islice(native, _PIECE)):
+                circuit.compose(circuit_of({"q": self._qubits}, piece, "piece"), inplace=True)
+                circuit.save_amplitudes([0], f"after {len(circuit.data)}")
         circuit.save_statevector()
         try:
             result = self._simulator.run(circuit, shots=1).result()

@@ -122,7 +122,7 @@ def _sample_aer(
     options: Mapping[str, Any] | None,
 ) -> Ints:
     state = Aer(estimation, options).run([*filter(None, (estimation.initial, estimation.body))])
-    below = 1 << estimation.registers["phase"][0]
+    below = 1 << estimation.registers["estimate"][0]
     return _draw(
         (abs(state.reshape(-1, 1 << estimation.bits, below)) ** 2).sum(axis=(0, 2)), shots, rng
     )

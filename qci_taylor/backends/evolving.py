@@ -40,7 +40,7 @@ class Final:
 
 
 def choose_engine(compiled: Compiled, engine: str, workers: Workers, aer_options: object) -> str:
-    """ "aer" or "gates". Options that only one of them takes decide for `auto`."""
+    """The engine to use. Options that only one of them takes decide for `auto`."""
     if choice("engine", engine, "auto", "aer", "gates") != "auto":
         return engine
     return "aer" if aer_options or (workers.executor is None and is_quick(compiled)) else "gates"
@@ -59,11 +59,13 @@ class OnAer:
         options: Mapping[str, Any] | None,
     ) -> None:
         """`start` has amplitudes of the nodes; without it the initial state's gates are run."""
-        self._aer, self._start = Aer(evolution, options), start
+        self._made = evolution, Aer(evolution, options)
+        self._start, self._options = start, options
         self._index = nodes.values[:, 0].astype(np.int64)
 
     def run(self, evolution: Evolution) -> Final:
         """The evolution that this was made for, or a shortened one."""
+        aer = self._made[1] if evolution is self._made[0] else Aer(evolution, self._options)
         size, system = 1 << evolution.encoding.layout.qubits, None
         first = []
         if self._start is not None:
@@ -76,7 +78,7 @@ class OnAer:
             stages = [evolution.driver.segment(False)] * evolution.segments
         norm, lost = 1.0, 0.0
         for block in stages:
-            state = self._aer.run([*first, block], system)
+            state = aer.run([*first, block], system)
             lost += norm**2 * np.vdot(state[size:], state[size:]).real
             kept = float(np.linalg.norm(state[:size]))
             first, system, norm = [], state[:size] / (kept or 1.0), norm * kept

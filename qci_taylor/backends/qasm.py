@@ -43,7 +43,8 @@ class _Writer:
             f'OPENQASM {self._version}.0;\ninclude "{"qelib1" if old else "stdgates"}.inc";\n'
         )
         physical = not old and circuit.layout is not None and len(circuit.qregs) == 1
-        names, declarations = {}, []
+        names: dict[Any, str] = {}
+        declarations = []
         for keywords, registers in (
             (("qreg", "qubit"), circuit.qregs),
             (("creg", "bit"), circuit.cregs),

@@ -173,5 +173,5 @@ def _checked_state(state: ArrayLike, size: int) -> Complexes:
     return np.asarray(vector / norm)
 
 
-def _pair(number: complex) -> list[float]:
+def _pair(number: complex | np.complexfloating[Any, Any]) -> list[float]:
     return [float(number.real), float(number.imag)]

@@ -8,8 +8,8 @@ from qci_taylor.blocks.builder import Builder
 
 def inverse_fourier(bits: int) -> Block:
     """Read y from a register whose qubit k has the phase 2 pi y / 2^(k + 1). It needs no swaps."""
-    c = Builder({"phase": bits})
-    for k in c["phase"]:
+    c = Builder({"estimate": bits})
+    for k in c["estimate"]:
         for j in range(k):
             half = -math.pi / 2 ** (k - j + 1)
             c.rotate("p", half, j)

@@ -6,11 +6,15 @@ from dataclasses import replace
 from qci_taylor.chemistry.problem import Problem
 from qci_taylor.errors import InputError
 from qci_taylor.evolution.options import Construction
+from qci_taylor.oracles.compact.sampled import sampled_values
 from qci_taylor.oracles.compact.select import compact_encoding
 from qci_taylor.oracles.compact.tabulated import TabulatedOracle
 from qci_taylor.oracles.encoding import BlockEncoding
 from qci_taylor.oracles.layout import Layout, code_width
+from qci_taylor.oracles.paper.encoding import paper_encoding
+from qci_taylor.oracles.sample.source import sampled_source
 from qci_taylor.oracles.source import integrals_per_row
+from qci_taylor.oracles.table_source import table_source
 
 ROTATION_QUBITS = 30
 """The widest circuit for which `auto` takes rotation values."""
@@ -44,20 +48,13 @@ def encode(
 
 
 def _from_source(problem: Problem, construction: Construction, tolerance: float) -> BlockEncoding:
-    from qci_taylor.oracles.paper.encoding import paper_encoding
-    from qci_taylor.oracles.table_source import table_source
-
     each = tolerance / integrals_per_row(problem.orbitals, problem.electrons)
     if construction.integrals == "table":
         source = table_source(problem.integrals, each)
     else:
-        from qci_taylor.oracles.sample.source import sampled_source
-
         source = sampled_source(problem, each / 2, each / 2, construction.grid_bits)
     if construction.oracle == "paper":
         return paper_encoding(problem.integrals, problem.electrons, source)
-    from qci_taylor.oracles.compact.sampled import sampled_values
-
     codes = tuple(range(problem.orbitals))
     layout = Layout(problem.electrons, (codes, codes), code_width(problem.orbitals))
     return compact_encoding(layout, sampled_values(source, layout), problem.integrals.core, False)

@@ -35,7 +35,7 @@ class PhaseEstimation(Compiled):
     """A compiled measurement of the energy. Make one with `compile_phase_estimation`.
 
     Attributes:
-        bits: The size of the register `phase`, which is measured into `outcome`.
+        bits: The size of the register `estimate`, which is measured into `outcome`.
         resolution: The most by which the energies of neighboring outcomes differ, in hartree.
         segment: The controlled Taylor segment, if that is what is repeated.
     """
@@ -52,7 +52,7 @@ class PhaseEstimation(Compiled):
             c.call(block)
         circuit = c.circuit("phase_estimation")
         circuit.add_register(ClassicalRegister(self.bits, "outcome"))
-        circuit.measure(c["phase"], range(self.bits))
+        circuit.measure(c["estimate"], range(self.bits))
         return circuit
 
     @property
@@ -142,11 +142,11 @@ def _on_walk(encoding: BlockEncoding, step: Block, bits: int) -> Block:
 
     Each qubit then sees twice the phase. The qubit for the least power controls one whole step.
     """
-    c = Builder({**oracle_registers(encoding), "phase": bits})
-    first, *others = reversed(c["phase"])
+    c = Builder({**oracle_registers(encoding), "estimate": bits})
+    first, *others = reversed(c["estimate"])
     reflect = reflection(len(c["selection"]), spare_qubits(encoding), True)
     powers = Powers(step)
-    c.h(*c["phase"])
+    c.h(*c["estimate"])
     c.call(walk(encoding, True), control=[first])
     for k, qubit in enumerate(others):
         with c.scope():
@@ -155,15 +155,15 @@ def _on_walk(encoding: BlockEncoding, step: Block, bits: int) -> Block:
                 c.call(reflect, control=[qubit], ancillas=c["selection"])
             powers.apply(c, 1 << k)
     c.call(inverse_fourier(bits))
-    return c.block("estimate", label="phase estimation")
+    return c.block("estimation", label="phase estimation")
 
 
 def _on_segments(segment: Block, segments: int, bits: int) -> Block:
     registers = {name: size for name, size in segment.registers.items() if name != "control"}
-    c = Builder({**registers, "phase": bits})
+    c = Builder({**registers, "estimate": bits})
     powers = Powers(segment)
-    c.h(*c["phase"])
-    for k, qubit in enumerate(reversed(c["phase"])):
+    c.h(*c["estimate"])
+    for k, qubit in enumerate(reversed(c["estimate"])):
         powers.apply(c, segments << k, control=[qubit])
     c.call(inverse_fourier(bits))
-    return c.block("estimate", label="phase estimation")
+    return c.block("estimation", label="phase estimation")

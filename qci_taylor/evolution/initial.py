@@ -71,7 +71,7 @@ def prepare_determinant(layout: Layout, occupied: tuple[Floats, Floats]) -> Bloc
         )
         leading += rows.tolist()
     if sign * layout.encode(np.array([leading], np.int64))[1][0] < 0:
-        negate(c, 0)
+        negate(c, (c["system"] or c.work(1))[0])
     if layout.doubled:
         c.h(c["system"][-1])
     return c.block("initial", label="initial", part="initial state")

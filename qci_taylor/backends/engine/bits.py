@@ -24,8 +24,9 @@ def to_slices(values: Words, bits: int) -> Words:
     for column, start in enumerate(range(0, bits, 64)):
         lanes = np.full(64 * words, values[0, column])
         lanes[: len(values)] = values[:, column]
-        transpose(lanes.reshape(words, 64))
-        slices[start : start + 64] = lanes.reshape(words, 64).T[: bits - start]
+        block = lanes.reshape(words, 64).T.copy()
+        transpose(block)
+        slices[start : start + 64] = block[: bits - start]
     return slices
 
 
@@ -34,10 +35,10 @@ def to_values(slices: Words, count: int) -> Words:
     values = np.zeros((count, words_for(len(slices))), np.uint64)
     for column, start in enumerate(range(0, len(slices), 64)):
         part = slices[start : start + 64]
-        lanes = np.zeros((slices.shape[1], 64), np.uint64)
-        lanes[:, : len(part)] = part.T
-        transpose(lanes)
-        values[:, column] = lanes.reshape(-1)[:count]
+        block = np.zeros((64, slices.shape[1]), np.uint64)
+        block[: len(part)] = part
+        transpose(block)
+        values[:, column] = block.T.ravel()[:count]
     return values
 
 

@@ -34,13 +34,13 @@ def projected_segment(
 def repeated_segments(
     encoding: BlockEncoding, body: Block, segment: Block, points: Reals
 ) -> tuple[Complexes, Reals]:
-    """The amplitudes of the body's register `phase` (a single one if it has none), for each point.
+    """The amplitudes of the body's register `estimate` (a single one if it has none), for each point.
 
     The ancillas are projected on zero after each segment. Also returns one segment's leak.
     """
     action, leaks = projected_segment(encoding, segment, points)
     wires = [IDLE] * body.num_qubits
-    for k, qubit in enumerate(body.qubits_of("phase")):
+    for k, qubit in enumerate(body.qubits_of("estimate")):
         wires[qubit] = k
     return StandIn(encoding, points, {segment: action}).run(body, wires), leaks
 
@@ -48,13 +48,13 @@ def repeated_segments(
 def phase_probabilities(
     encoding: BlockEncoding, body: Block, segment: Block | None, point: float
 ) -> Reals:
-    """The probability of each value of the body's last register, `phase`, for one eigenvalue."""
+    """The probability of each value of the body's last register, `estimate`, for one eigenvalue."""
     points = np.array([point])
     if segment is None:
         state = StandIn(encoding, points).run(body, live_wires(body, encoding))
     else:
         state, _ = repeated_segments(encoding, body, segment, points)
-    return np.asarray((abs(state.reshape(1 << body.registers["phase"], -1)) ** 2).sum(axis=1))
+    return np.asarray((abs(state.reshape(1 << body.registers["estimate"], -1)) ** 2).sum(axis=1))
 
 
 def _groups(points: int, wires: list[int]) -> Iterator[slice]:

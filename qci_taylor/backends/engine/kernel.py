@@ -12,7 +12,7 @@ LOW, HIGH, FAULT = range(3)
 """The first rows of a state: the phase is i^(LOW + 2 HIGH), and FAULT marks a misused AND."""
 FIRST_QUBIT = 3
 
-_TILE = 64
+_TILE = 128
 
 
 @njit(cache=True, nogil=True)
@@ -30,10 +30,11 @@ def run_gates(
     tile = np.empty((len(rows), _TILE), np.uint64)
     low, high, fault = tile[LOW], tile[HIGH], tile[FAULT]
     for start in range(0, state.shape[1], _TILE):
-        n = min(_TILE, state.shape[1] - start)
+        # Unsigned indices need no test for wrapping around, which lets the loops vectorise.
+        first, n = np.uint64(start), np.uint64(min(_TILE, state.shape[1] - start))
         for k in range(len(rows)):
             for w in range(n):
-                tile[k, w] = state[rows[k], start + w]
+                tile[k, w] = state[rows[k], first + w]
         for g in range(len(gates)):
             code = gates[g, 0]
             a, b, c = np.uint32(gates[g, 1]), np.uint32(gates[g, 2]), np.uint32(gates[g, 3])
@@ -58,9 +59,9 @@ def run_gates(
                 one = angles[b] / 2 if code == RZ else angles[b]
                 zero = -one if code == RZ else 0.0
                 for w in range(n):
-                    word, first = tile[a, w], np.uint64(64 * (start + w))
+                    word, base = tile[a, w], np.uint64(64) * (first + w)
                     for lane in range(np.uint64(64)):
-                        phases[first + lane] += one if (word >> lane) & np.uint64(1) else zero
+                        phases[base + lane] += one if (word >> lane) & np.uint64(1) else zero
             else:
                 for w in range(n):
                     p, q, t = tile[a, w], tile[b, w], tile[c, w]
@@ -75,20 +76,23 @@ def run_gates(
                         high[w] ^= p if code == Z else p & q if code == CZ else p & q & t
         for k in range(len(rows)):
             for w in range(n):
-                state[rows[k], start + w] = tile[k, w]
+                state[rows[k], first + w] = tile[k, w]
 
 
 @njit(cache=True, nogil=True)
 def transpose(blocks: Words) -> None:
-    """Transpose, in place, each row of 64 words as a 64 x 64 matrix of bits."""
-    for row in range(len(blocks)):
+    """Transpose, in place, each column of 64 words as a 64 x 64 matrix of bits."""
+    for start in range(0, blocks.shape[1], _TILE):
+        first, n = np.uint64(start), np.uint64(min(_TILE, blocks.shape[1] - start))
         span, mask = 32, np.uint64(0xFFFFFFFF)
         while span:
             shift = np.uint64(span)
-            for base in range(0, 64, 2 * span):
-                for k in range(base, base + span):
-                    moved = ((blocks[row, k] >> shift) ^ blocks[row, k + span]) & mask
-                    blocks[row, k] ^= moved << shift
-                    blocks[row, k + span] ^= moved
+            for k in range(64):
+                if not k & span:
+                    upper, lower = blocks[k], blocks[k + span]
+                    for w in range(first, first + n):
+                        moved = ((upper[w] >> shift) ^ lower[w]) & mask
+                        upper[w] ^= moved << shift
+                        lower[w] ^= moved
             span >>= 1
             mask ^= mask << np.uint64(span)

@@ -48,7 +48,7 @@ class EncodedMatrix:
         selection = prepared_selection(encoding, select, translate)
         program, registers = translate(select), None
         summed, grid = [], select.qubits_of("grid")
-        if program.taps:
+        if "m" in select.registers:
             comparator = checked_comparator(select, Definitions())
             registers = {
                 k: comparator.qubits_of(k) for k in ("control", "magnitude", "sign", "work")

@@ -61,9 +61,9 @@ class ComparatorValues:
         words = abs(levels[i, j]).astype(np.int64) | (levels[i, j] < 0).astype(np.int64) << bits
         self._value_table = dict(zip(address.tolist(), words.tolist(), strict=True))
         self.levers = (len(table.masks), self._move_bits, self._number_bits)
-        self._sampler, self._moves, self._entries = map(
-            cache, (self._make_sampler, self._make_moves, self._make_entries)
-        )
+        self._sampler = cache(self._make_sampler)
+        self._moves = cache(self._make_moves)
+        self._entries = cache(self._make_entries)
 
     def cost(self, levers: tuple[int, ...]) -> float:
         """The Toffolis in a query's lookups. It serves only to choose the levers."""

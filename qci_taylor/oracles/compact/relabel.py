@@ -20,7 +20,9 @@ def relabel(pairs: PairMatrix, orbitals: int, width: int) -> Ints:
         return plain
     square = pairs.values.shape[0] == pairs.values.shape[1]
     sizes = abs(np.triu(pairs.values) if square else pairs.values)
-    largest = np.argsort(sizes, axis=None, kind="stable")[-min(_ENTRIES, np.count_nonzero(sizes)) :]
+    largest = np.argsort(sizes, axis=None, kind="stable")[
+        -min(_ENTRIES, int(np.count_nonzero(sizes))) :
+    ]
     rows, columns = np.unravel_index(largest, sizes.shape)
     values = sizes[rows, columns]
     first, second = pairs.first.T.copy(), pairs.second.T.copy()
