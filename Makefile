@@ -1,0 +1,36 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+H2 = "H 0 0 0; H 0 0 0.7414"
+# Test processes already fill the cores.
+ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test test-slow lint circuits benchmark
+
+demo: .venv/installed
+	.venv/bin/qci-taylor simulate $(H2) --error 1e-6
+
+test: .venv-dev/installed
+	$(ONE_THREAD) .venv-dev/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+test-slow: .venv-dev/installed
+	$(ONE_THREAD) .venv-dev/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal -m slow
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
+
+circuits: .venv/installed
+	.venv/bin/python circuits/generate.py
+
+benchmark: .venv-benchmark/installed
+	.venv-benchmark/bin/python benchmarks/peers.py
+
+.venv/installed: EXTRAS =
+.venv-dev/installed: EXTRAS = [dev]
+.venv-benchmark/installed: EXTRAS = [benchmark]
+%/installed: pyproject.toml
+	$(PYTHON) -m venv $*
+	$*/bin/pip install --quiet --editable ".$(EXTRAS)"
+	touch $@

@@ -1,0 +1,263 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+gate qt_initial q0,q1 {
+}
+gate qt_ladder q0,q1,q2,q3 {
+  ry(1.3366258685987509) q0;
+  ry(0.4912363366539826) q1;
+  cx q0,q1;
+  ry(-0.4912363366539826) q1;
+  cx q0,q1;
+  ry(0.4023582188840533) q2;
+  cx q1,q2;
+  ry(-0.4023582188840533) q2;
+  cx q1,q2;
+  ry(0.3349599136128493) q3;
+  cx q2,q3;
+  ry(-0.3349599136128493) q3;
+  cx q2,q3;
+}
+gate qt_b q0,q1,q2,q3 {
+  qt_ladder q0,q1,q2,q3;
+}
+gate qt_prepare q0,q1 {
+  ry(0.8944834044410392) q0;
+  h q1;
+}
+gate qt_unsort q0,q1,q2,q3 {
+}
+gate qt_q_val q0,q1,q2,q3,q4 {
+  rz(-0.7782670899692508) q4;
+  cx q1,q4;
+  rz(0.392699079836079) q4;
+  cx q2,q4;
+  rz(-0.007131077153487764) q4;
+  cx q1,q4;
+  rz(0.392699079836079) q4;
+  cx q3,q4;
+  rz(0.392699079836079) q4;
+  cx q1,q4;
+  rz(-0.007131077153487764) q4;
+  cx q2,q4;
+  rz(0.392699079836079) q4;
+  cx q1,q4;
+  rz(0.7925292368256458) q4;
+  cx q0,q4;
+  rz(-0.7925292368256458) q4;
+  cx q1,q4;
+  rz(-0.392699079836079) q4;
+  cx q2,q4;
+  rz(0.007131077153487764) q4;
+  cx q1,q4;
+  rz(-0.392699079836079) q4;
+  cx q3,q4;
+  rz(-0.392699079836079) q4;
+  cx q1,q4;
+  rz(0.007131077153487764) q4;
+  cx q2,q4;
+  rz(-0.392699079836079) q4;
+  cx q1,q4;
+  rz(0.7782670899692508) q4;
+  cx q0,q4;
+  s q4;
+  cx q0,q4;
+  sdg q4;
+}
+gate qt_move q0,q1,q2,q3 {
+  cx q1,q2;
+  ccx q0,q3,q1;
+  cx q1,q2;
+}
+gate qt_unsort_dg q0,q1,q2,q3 {
+}
+gate qt_select_h q0,q1,q2,q3,q4 {
+  qt_unsort q0,q1,q2,q3;
+  qt_q_val q0,q1,q2,q3,q4;
+  qt_move q0,q1,q2,q3;
+  qt_unsort_dg q0,q1,q2,q3;
+}
+gate qt_prepare_dg q0,q1 {
+  h q1;
+  ry(-0.8944834044410392) q0;
+}
+gate qt_encode q0,q1,q2,q3,q4 {
+  qt_prepare q3,q4;
+  qt_select_h q0,q1,q2,q3,q4;
+  qt_prepare_dg q3,q4;
+}
+gate qt_count_1 q0,q1,q2 {
+  x q0;
+  x q1;
+  ccx q0,q1,q2;
+  x q1;
+  x q0;
+}
+gate rccx q0,q1,q2 {
+  h q2;
+  t q2;
+  cx q1,q2;
+  tdg q2;
+  cx q0,q2;
+  t q2;
+  cx q1,q2;
+  tdg q2;
+  h q2;
+}
+gate qt_and q0,q1,q2 {
+  rccx q0,q1,q2;
+  sdg q2;
+}
+gate qt_and_dg q0,q1,q2 {
+  s q2;
+  rccx q0,q1,q2;
+}
+gate qt_count_2 q0,q1,q2,q3,q4 {
+  x q0;
+  x q1;
+  qt_and q0,q1,q4;
+  ccx q4,q2,q3;
+  qt_and_dg q0,q1,q4;
+  x q1;
+  x q0;
+}
+gate qt_count_3 q0,q1,q2,q3,q4 {
+  x q0;
+  x q1;
+  qt_and q0,q1,q4;
+  ccx q4,q3,q2;
+  qt_and_dg q0,q1,q4;
+  x q1;
+  x q0;
+}
+gate qt_select_v q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10 {
+  sdg q4;
+  qt_encode q4,q0,q1,q2,q3;
+  qt_count_1 q2,q3,q8;
+  sdg q5;
+  qt_encode q5,q0,q1,q2,q3;
+  qt_count_2 q2,q3,q8,q9,q10;
+  sdg q6;
+  qt_encode q6,q0,q1,q2,q3;
+  qt_count_3 q2,q3,q8,q9,q10;
+  sdg q7;
+  qt_encode q7,q0,q1,q2,q3;
+  x q9;
+}
+gate qt_ladder_dg q0,q1,q2,q3 {
+  cx q2,q3;
+  ry(0.3349599136128493) q3;
+  cx q2,q3;
+  ry(-0.3349599136128493) q3;
+  cx q1,q2;
+  ry(0.4023582188840533) q2;
+  cx q1,q2;
+  ry(-0.4023582188840533) q2;
+  cx q0,q1;
+  ry(0.4912363366539826) q1;
+  cx q0,q1;
+  ry(-0.4912363366539826) q1;
+  ry(-1.3366258685987509) q0;
+}
+gate qt_b_dg q0,q1,q2,q3 {
+  qt_ladder_dg q0,q1,q2,q3;
+}
+gate qt_w q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
+  qt_b q4,q5,q6,q7;
+  qt_select_v q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q11;
+  qt_b_dg q4,q5,q6,q7;
+  ry(1.2476005687922165) q10;
+}
+gate qt_reflect q0,q1,q2,q3,q4,q5,q6,q7,q8,q9 {
+  x q0;
+  x q1;
+  x q2;
+  x q3;
+  x q4;
+  x q5;
+  x q6;
+  x q7;
+  x q8;
+  qt_and q0,q1,q9;
+  x q0;
+  x q1;
+  rccx q2,q3,q1;
+  x q2;
+  x q3;
+  rccx q4,q5,q3;
+  x q4;
+  x q5;
+  rccx q6,q7,q5;
+  rccx q5,q8,q4;
+  rccx q3,q4,q2;
+  rccx q1,q2,q0;
+  cz q9,q0;
+  rccx q1,q2,q0;
+  rccx q3,q4,q2;
+  rccx q5,q8,q4;
+  rccx q6,q7,q5;
+  x q5;
+  x q4;
+  rccx q4,q5,q3;
+  x q3;
+  x q2;
+  rccx q2,q3,q1;
+  x q1;
+  x q0;
+  qt_and_dg q0,q1,q9;
+  x q8;
+  x q7;
+  x q6;
+  x q5;
+  x q4;
+  x q3;
+  x q2;
+  x q1;
+  x q0;
+}
+gate qt_select_v_dg q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10 {
+  x q9;
+  qt_encode q7,q0,q1,q2,q3;
+  s q7;
+  qt_count_3 q2,q3,q8,q9,q10;
+  qt_encode q6,q0,q1,q2,q3;
+  s q6;
+  qt_count_2 q2,q3,q8,q9,q10;
+  qt_encode q5,q0,q1,q2,q3;
+  s q5;
+  qt_count_1 q2,q3,q8;
+  qt_encode q4,q0,q1,q2,q3;
+  s q4;
+}
+gate qt_w_dg q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
+  ry(-1.2476005687922165) q10;
+  qt_b q4,q5,q6,q7;
+  qt_select_v_dg q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q11;
+  qt_b_dg q4,q5,q6,q7;
+}
+gate qt_g q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
+  qt_w q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+  qt_reflect q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+  qt_w_dg q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+  qt_reflect q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+  qt_w q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+  x q10;
+  z q10;
+  x q10;
+  z q10;
+}
+gate qt_g_x2 q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
+  qt_g q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+  qt_g q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+}
+gate qt_segments q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
+  qt_g_x2 q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11;
+}
+qubit[2] system;
+qubit[2] selection;
+qubit[4] order;
+qubit[2] counter;
+qubit[1] pad;
+qubit[1] work;
+gphase(0.3287170282083124);
+qt_initial system[0],system[1];
+qt_segments system[0],system[1],selection[0],selection[1],order[0],order[1],order[2],order[3],counter[0],counter[1],pad[0],work[0];
