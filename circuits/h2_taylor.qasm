@@ -2,7 +2,7 @@ OPENQASM 3.0;
 include "stdgates.inc";
 gate qt_initial q0,q1 {
 }
-gate qt_ladder q0,q1,q2,q3 {
+gate qt_b q0,q1,q2,q3 {
   ry(1.3366258685987509) q0;
   ry(0.4912363366539826) q1;
   cx q0,q1;
@@ -16,9 +16,6 @@ gate qt_ladder q0,q1,q2,q3 {
   cx q2,q3;
   ry(-0.3349599136128493) q3;
   cx q2,q3;
-}
-gate qt_b q0,q1,q2,q3 {
-  qt_ladder q0,q1,q2,q3;
 }
 gate qt_prepare q0,q1 {
   ry(0.8944834044410392) q0;
@@ -143,7 +140,7 @@ gate qt_select_v q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10 {
   qt_encode q7,q0,q1,q2,q3;
   x q9;
 }
-gate qt_ladder_dg q0,q1,q2,q3 {
+gate qt_b_dg q0,q1,q2,q3 {
   cx q2,q3;
   ry(0.3349599136128493) q3;
   cx q2,q3;
@@ -157,9 +154,6 @@ gate qt_ladder_dg q0,q1,q2,q3 {
   cx q0,q1;
   ry(-0.4912363366539826) q1;
   ry(-1.3366258685987509) q0;
-}
-gate qt_b_dg q0,q1,q2,q3 {
-  qt_ladder_dg q0,q1,q2,q3;
 }
 gate qt_w q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
   qt_b q4,q5,q6,q7;

@@ -2,7 +2,7 @@ OPENQASM 3.0;
 include "stdgates.inc";
 gate qt_initial q0,q1 {
 }
-gate qt_ladder q0,q1,q2,q3,q4 {
+gate qt_b q0,q1,q2,q3,q4 {
   ry(1.4351827942140811) q0;
   ry(0.5311252672551647) q1;
   cx q0,q1;
@@ -20,9 +20,6 @@ gate qt_ladder q0,q1,q2,q3,q4 {
   cx q3,q4;
   ry(-0.32465307322421977) q4;
   cx q3,q4;
-}
-gate qt_b q0,q1,q2,q3,q4 {
-  qt_ladder q0,q1,q2,q3,q4;
 }
 gate qt_prepare q0,q1,q2 {
   ry(0.9503567251998493) q0;
@@ -231,7 +228,7 @@ gate qt_select_v q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11,q12,q13 {
   x q11;
   x q12;
 }
-gate qt_ladder_dg q0,q1,q2,q3,q4 {
+gate qt_b_dg q0,q1,q2,q3,q4 {
   cx q3,q4;
   ry(0.32465307322421977) q4;
   cx q3,q4;
@@ -249,9 +246,6 @@ gate qt_ladder_dg q0,q1,q2,q3,q4 {
   cx q0,q1;
   ry(-0.5311252672551647) q1;
   ry(-1.4351827942140811) q0;
-}
-gate qt_b_dg q0,q1,q2,q3,q4 {
-  qt_ladder_dg q0,q1,q2,q3,q4;
 }
 gate qt_w q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11,q12,q13,q14 {
   qt_b q5,q6,q7,q8,q9;

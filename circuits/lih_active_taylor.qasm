@@ -2,7 +2,7 @@ OPENQASM 3.0;
 include "stdgates.inc";
 gate qt_initial q0,q1 {
 }
-gate qt_ladder q0,q1,q2,q3 {
+gate qt_b q0,q1,q2,q3 {
   ry(1.3141987959596302) q0;
   ry(0.48235189015089913) q1;
   cx q0,q1;
@@ -16,9 +16,6 @@ gate qt_ladder q0,q1,q2,q3 {
   cx q2,q3;
   ry(-0.3292830910837434) q3;
   cx q2,q3;
-}
-gate qt_b q0,q1,q2,q3 {
-  qt_ladder q0,q1,q2,q3;
 }
 gate qt_prepare q0,q1,q2 {
   ry(0.7885279869707263) q0;
@@ -202,7 +199,7 @@ gate qt_select_v q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11 {
   qt_encode q8,q0,q1,q2,q3,q4;
   x q10;
 }
-gate qt_ladder_dg q0,q1,q2,q3 {
+gate qt_b_dg q0,q1,q2,q3 {
   cx q2,q3;
   ry(0.3292830910837434) q3;
   cx q2,q3;
@@ -216,9 +213,6 @@ gate qt_ladder_dg q0,q1,q2,q3 {
   cx q0,q1;
   ry(-0.48235189015089913) q1;
   ry(-1.3141987959596302) q0;
-}
-gate qt_b_dg q0,q1,q2,q3 {
-  qt_ladder_dg q0,q1,q2,q3;
 }
 gate qt_w q0,q1,q2,q3,q4,q5,q6,q7,q8,q9,q10,q11,q12 {
   qt_b q5,q6,q7,q8;

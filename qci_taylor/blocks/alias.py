@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from qci_taylor.blocks.arithmetic import flip_if_less
 from qci_taylor.blocks.block import Qubits
 from qci_taylor.blocks.builder import Builder
-from qci_taylor.blocks.logic import swap
+from qci_taylor.blocks.logic import swap_up_to_phases
 from qci_taylor.blocks.lookup import Lookup
 
 
@@ -46,4 +46,4 @@ class AliasSampler:
         c.x(junk[0])
         for bit, target in zip(index, alias, strict=True):
             c.cx(bit, target)
-        swap(c, index, alias, junk[0])
+        swap_up_to_phases(c, index, alias, junk[0])

@@ -2,7 +2,7 @@
 
 from qci_taylor.blocks.block import Qubits
 from qci_taylor.blocks.builder import AND, Builder
-from qci_taylor.blocks.logic import Condition, flip_if, swap, when
+from qci_taylor.blocks.logic import Condition, flip_if, swap_up_to_phases, when
 
 
 def less_than(c: Builder, left: Qubits, right: Qubits) -> int:
@@ -48,7 +48,7 @@ def sort_pair(c: Builder, low: Qubits, high: Qubits) -> int:
     """
     (swapped,) = c.work(1)
     flip_if_less(c, high, low, swapped)
-    swap(c, low, high, swapped)
+    swap_up_to_phases(c, low, high, swapped)
     return swapped
 
 

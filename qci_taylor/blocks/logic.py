@@ -40,6 +40,14 @@ def swap(c: Builder, first: Qubits, second: Qubits, control: int | None = None) 
         c.cx(right, left)
 
 
+def swap_up_to_phases(c: Builder, first: Qubits, second: Qubits, control: int) -> None:
+    """A controlled swap in 5 CX a qubit, not 8. Its phases cancel when it is undone."""
+    for left, right in zip(first, second, strict=True):
+        c.cx(right, left)
+        c.gate("rccx", control, left, right)
+        c.cx(right, left)
+
+
 def flip_if(c: Builder, condition: Condition, target: int, spare: int | None = None) -> None:
     """NOT on `target` where the condition holds, in at most `spare` work qubits (1 or more)."""
     with c.scope():

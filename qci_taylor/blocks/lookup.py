@@ -8,7 +8,7 @@ import numpy as np
 
 from qci_taylor.blocks.block import Block, Qubits, Step
 from qci_taylor.blocks.builder import AND, Builder
-from qci_taylor.blocks.logic import equals, flip_if, swap, when
+from qci_taylor.blocks.logic import equals, flip_if, swap_up_to_phases, when
 
 
 def iterate(
@@ -111,13 +111,14 @@ class Lookup:
     ) -> list[int]:
         """Write into the zeroed `data` and return the qubits of the word.
 
-        Without swap bits the word is XORed in, so `data` may hold anything.
+        Without swap bits the word is XORed in, so `data` may hold anything. With them there
+        are phases too, so the read must be undone by its inverse.
         """
         controls = [] if control is None else [control]
         c.call(self._select, control=controls, address=address[self._swap_bits :], data=data)
         for k in reversed(range(self._swap_bits)):
             half = self._width << k
-            swap(c, data[:half], data[half : 2 * half], address[k])
+            swap_up_to_phases(c, data[:half], data[half : 2 * half], address[k])
         return list(data[: self._width])
 
     def _steps(self) -> list[Step]:

@@ -1,7 +1,7 @@
 """Rotations whose angle depends on other qubits, and state preparation by a tree of them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +15,18 @@ _SAME_ANGLE = 1e-15
 
 
 def multiplex(c: Builder, axis: str, controls: Qubits, target: int, angles: Angles) -> None:
-    """Rotate `target` about `axis` (ry or rz) by angles[controls].
-
-    One rotation for each nonzero Walsh coefficient, in Gray-code order, with CX between them.
-    No angle is dropped for being small.
-    """
+    """Rotate `target` about `axis` (ry or rz) by angles[controls]. No angle is too small."""
     spectrum = np.array(angles, dtype=float)
     for k in range(len(controls)):
         pairs = spectrum.reshape(-1, 2, 1 << k)
         pairs[:, 0], pairs[:, 1] = (pairs[:, 0] + pairs[:, 1]) / 2, (pairs[:, 0] - pairs[:, 1]) / 2
+    _rotate_by_parities(c, axis, controls, target, spectrum)
+
+
+def _rotate_by_parities(
+    c: Builder, axis: str, controls: Qubits, target: int, spectrum: Angles
+) -> None:
+    """One rotation for each nonzero Walsh coefficient, in Gray-code order, with CX between them."""
     gray = np.arange(len(spectrum))
     gray ^= gray >> 1
     held = 0
@@ -36,6 +39,36 @@ def multiplex(c: Builder, axis: str, controls: Qubits, target: int, angles: Angl
             c.rotate(axis, spectrum[mask], target)
 
 
+def sparse_walsh(points: Set[int], bits: int, mirror: int) -> Angles:
+    """The matrix that takes a function's values to a Walsh spectrum with few terms.
+
+    The spectrum gives those values on `points` and anything elsewhere. The function must be the
+    same at x and x ^ `mirror`, and the spectrum's is; it has one term for each such pair of points.
+    """
+    pivot = 1 << mirror.bit_length() >> 1
+    halved = {x: row for x, row in enumerate(np.eye(1 << bits)) if x in points and not x & pivot}
+    matrix = np.zeros((1 << bits, 1 << bits))
+    for mask, row in _interpolate(halved, bits).items():
+        matrix[mask | pivot * ((mask & mirror).bit_count() % 2)] = row
+    return matrix
+
+
+def _interpolate(values: Mapping[int, Angles], bits: int) -> Mapping[int, Angles]:
+    """Write f = even + (-1)^(top bit) odd, where odd is fixed only at points that have a twin."""
+    if not bits or not values:
+        return values
+    top = 1 << bits - 1
+    twins = {
+        x: (f - values[x | top]) / 2 for x, f in values.items() if x < top and x | top in values
+    }
+    odd, rest = _interpolate(twins, bits - 1), {}
+    for x, f in values.items():
+        rest[x % top] = f - sum(
+            (-1) ** ((mask | top) & x).bit_count() * g for mask, g in odd.items()
+        )
+    return {**_interpolate(rest, bits - 1), **{mask | top: g for mask, g in odd.items()}}
+
+
 def rotate_by_rows(
     c: Builder,
     rows: Mapping[int, Angles],
@@ -45,7 +78,7 @@ def rotate_by_rows(
     control: int | None,
     spare: int,
 ) -> None:
-    """Rz(rows[row][column]) on `target`, a row at a time; missing rows cost nothing.
+    """Rz on `target` by a function of `column`, whose Walsh spectrum is rows[row] or else zero.
 
     Every row turns the target by minus half its angle, with the sense reversed for the row that
     is selected, and one last multiplexer cancels the halves. So no rotation needs a control.
@@ -53,12 +86,12 @@ def rotate_by_rows(
 
     def turn(key: int, active: int | None) -> None:
         c.cx(active, target)
-        multiplex(c, "rz", column, target, -rows[key] / 2)
+        _rotate_by_parities(c, "rz", column, target, -rows[key] / 2)
         c.cx(active, target)
 
     iterate(c, row, sorted(rows), turn, control, spare)
     halves = np.array([math.fsum(entries) / 2 for entries in zip(*rows.values(), strict=True)])
-    multiplex(c, "rz", column, target, halves)
+    _rotate_by_parities(c, "rz", column, target, halves)
 
 
 def prepare_weights(c: Builder, qubits: Qubits, weights: Mapping[int, float]) -> None:

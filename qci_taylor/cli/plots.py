@@ -1,6 +1,7 @@
 """Pictures of a simulation and of a count."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,13 +12,18 @@ from qci_taylor.backends.simulation import Simulation
 
 _POPULATIONS = 5
 _LEAST_POPULATION = 1e-8
+_LEGEND_BELOW: dict[str, Any] = {
+    "loc": "upper center",
+    "bbox_to_anchor": (0.5, -0.16),
+    "frameon": False,
+}
 
 
 def draw_simulation(result: Simulation, path: Path) -> None:
     """Populations and the autocorrelation over time: circuits as dots, exact as lines."""
     run = result.trajectory
     assert run is not None
-    figure = Figure(figsize=(10, 4), layout="constrained")
+    figure = Figure(figsize=(10, 4.6), layout="constrained")
     populations, overlap = figure.subplots(1, 2)
     peaks = (abs(run.exact_states) ** 2).max(axis=0)
     shown = [
@@ -33,13 +39,13 @@ def draw_simulation(result: Simulation, path: Path) -> None:
     if peaks[shown].min() < 0.1:
         populations.set(yscale="log", ylim=(peaks[shown].min() / 300, 2))
     populations.set(ylabel="population")
-    populations.legend(title="up/down orbitals", fontsize="small", loc="lower right")
+    populations.legend(title="up/down orbitals", ncols=3, **_LEGEND_BELOW)
     bra = result.initial_state.conj()
     for part, name in ((np.real, "real part"), (np.imag, "imaginary part"), (np.abs, "modulus")):
         (line,) = overlap.plot(run.exact_times, part(run.exact_states @ bra), label=name)
         overlap.plot(run.times, part(run.states @ bra), "o", color=line.get_color())
     overlap.set(ylabel="autocorrelation")
-    overlap.legend(fontsize="small", loc="lower left")
+    overlap.legend(ncols=3, **_LEGEND_BELOW)
     for axes in (populations, overlap):
         axes.set(xlabel="time (atomic units)")
     figure.suptitle(

@@ -26,9 +26,14 @@ def show(result: Result, as_json: bool, layout: Callable[[Result], Iterator[Tabl
         return
     console = Console(highlight=False)
     for k, table in enumerate(layout(result)):
-        natural = console.measure(table, options=console.options.update_width(10_000)).maximum
-        wide = (table.show_header and natural > console.width) or not console.is_terminal
-        Console(highlight=False, width=natural if wide else None).print(*[""] * (k > 0), table)
+        # Text wraps to a terminal; a row of numbers, or any line in a file, stays whole.
+        wraps = console.is_terminal and not table.show_header
+        options = console.options if wraps else console.options.update_width(10_000)
+        console.line(k > 0)
+        for segments in console.render_lines(table, options, pad=False):
+            line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+            line.rstrip()
+            console.print(line, soft_wrap=True)
 
 
 def info(result: Result) -> Iterator[Table]:

@@ -21,9 +21,13 @@ def hamiltonian_tolerance(time: float, error: float) -> float:
     return HAMILTONIAN_SHARE * error / max(abs(time), 1.0)
 
 
-def angle_allowance(queries: int, phase: float) -> float:
-    """What is allowed for angles being doubles: 8 roundings a query, and a few besides."""
-    return (8 * queries + 4 * abs(phase) + 256) * 2.0**-53
+def angle_allowance(queries: int, scaled_time: float, phase: float) -> float:
+    """What is allowed for angles being doubles. It is an estimate, unlike the rest of the budget.
+
+    In units of 2^-53: 8 for the driver's angles at each query, 256 for the oracle's for each unit
+    of lambda |t|, 4 for each radian of the global phase, and 256 for the initial state.
+    """
+    return (8 * queries + 256 * (scaled_time + 1) + 4 * abs(phase)) * 2.0**-53
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from qci_taylor.blocks.builder import Builder
 from qci_taylor.blocks.repeat import Powers
 from qci_taylor.chemistry.problem import Problem
 from qci_taylor.errors import InputError, QciWarning
-from qci_taylor.evolution.budget import angle_allowance, hamiltonian_tolerance
+from qci_taylor.evolution.budget import HAMILTONIAN_SHARE, angle_allowance, hamiltonian_tolerance
 from qci_taylor.evolution.compiled import Compiled
 from qci_taylor.evolution.driver import Driver, ancillas_of
 from qci_taylor.evolution.encode import encode
@@ -193,12 +193,15 @@ def _drive(
     }
     chosen_grid = made.grid_bits is not None
     left = error - abs(time) * (encoding.error + (0.0 if chosen_grid else quadrature))
+    left = max(left, (1 - HAMILTONIAN_SHARE) * error)  # more only if doubles cannot hold the values
     for share in (0.999, 0.9, 0.5):
         if made.method == "taylor":
             driver = taylor(encoding, time, share * left, made.series)
         else:
             driver = qubitization(encoding, time, share * left)
-        angles = angle_allowance(driver.segments * driver.queries, encoding.offset * time)
+        angles = angle_allowance(
+            driver.segments * driver.queries, encoding.one_norm * abs(time), encoding.offset * time
+        )
         if angles <= (1 - share) * left or angles > left / 2:
             break
     body = _repeated(driver, False)

@@ -19,14 +19,30 @@ def turn(c: Builder, control: list[int], target: int, angle: float) -> None:
     multiplex(c, "ry", control, target, np.array([0.0] * len(control) + [angle]))
 
 
-def ladder(plan: TaylorPlan, controlled: bool) -> Block:
-    """The sum over k of sqrt(step^k / k!) |1^k 0^(K-k)>, normalised: the paper's R_y(theta_k)."""
+def operator_b(encoding: BlockEncoding, plan: TaylorPlan, copies: int, controlled: bool) -> Block:
+    """The paper's ladder of R_y(theta_k), and PREPARE on each of `copies` selection registers.
+
+    The ladder makes the sum over k of sqrt(step^k / k!) |1^k 0^(K-k)>, normalised.
+    """
     c = Builder({"control": int(controlled), "order": plan.order})
     terms, control = plan.terms, c["control"]
     for k, qubit in enumerate(c["order"]):
         turn(c, control, qubit, 2 * math.atan2(math.fsum(terms[k + 1 :]) ** 0.5, terms[k] ** 0.5))
         control = [qubit]
-    return c.block("ladder", label="Ry(θk)", part="series")
+    if not copies:
+        return c.block("b", label="B", part="series")
+    b = Builder(
+        {
+            "control": int(controlled),
+            **oracle_registers(encoding, copies),
+            "system": 0,
+            "order": plan.order,
+        }
+    )
+    b.call(c.block("ladder", label="Ry(θk)", part="series"))
+    for copy in _split_copies(encoding, b, copies):
+        b.call(encoding.prepare, **copy)
+    return b.block("b", label="B")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +62,7 @@ class Series:
     query: Block
 
 
-def split_copies(encoding: BlockEncoding, c: Builder, copies: int) -> list[dict[str, list[int]]]:
+def _split_copies(encoding: BlockEncoding, c: Builder, copies: int) -> list[dict[str, list[int]]]:
     """The encoding's registers within each of several selection registers."""
     size, junk = sum(encoding.selection.values()), sum(encoding.junk.values())
     return [
@@ -59,7 +75,7 @@ def on_registers(encoding: BlockEncoding, order: int, backwards: bool) -> Series
     """The paper's layout: the k-th query has the k-th selection register, prepared by B."""
     registers = {**oracle_registers(encoding, order), "order": order}
     c = Builder(registers)
-    for control, copy in zip(c["order"], split_copies(encoding, c, order), strict=True):
+    for control, copy in zip(c["order"], _split_copies(encoding, c, order), strict=True):
         c.gate("s" if backwards else "sdg", control)
         c.call(encoding.select(True), control=[control], **copy)
     select = c.block("select_v", label="SELECT(V)")

@@ -8,7 +8,7 @@ from qci_taylor.blocks.builder import Builder
 from qci_taylor.blocks.logic import negate
 from qci_taylor.evolution.budget import plan_taylor
 from qci_taylor.evolution.driver import Driver, reflection, spare_qubits
-from qci_taylor.evolution.series import ladder, on_counter, on_registers, split_copies, turn
+from qci_taylor.evolution.series import on_counter, on_registers, operator_b, turn
 from qci_taylor.oracles.encoding import BlockEncoding
 
 
@@ -28,12 +28,7 @@ def taylor(encoding: BlockEncoding, time: float, error: float, layout: str) -> D
     @cache
     def blocks(controlled: bool) -> dict[str, Block]:
         control = {"control": int(controlled)}
-        prepared = ("selection", "junk", "order") if series.copies else ("order",)
-        b = Builder({**control, **{name: registers[name] for name in prepared}})
-        b.call(ladder(plan, controlled))
-        for copy in split_copies(encoding, b, series.copies):
-            b.call(encoding.prepare, **copy)
-        prepare = b.block("b", label="B")
+        prepare = operator_b(encoding, plan, series.copies, controlled)
 
         w = Builder({**control, **registers})
         for block in (prepare, series.select, prepare.inverse()):

@@ -5,12 +5,13 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit.quantum_info import Operator, Statevector
+from scipy.linalg import hadamard
 
 from qci_taylor.backends.engine.batch import evaluate
 from qci_taylor.blocks.alias import AliasSampler
 from qci_taylor.blocks.builder import Builder
 from qci_taylor.blocks.repeat import Powers
-from qci_taylor.blocks.rotations import prepare_weights, rotate_by_rows
+from qci_taylor.blocks.rotations import prepare_weights, rotate_by_rows, sparse_walsh
 
 WEIGHTS = st.sampled_from([1.0, 0.3, 2.5, 1e-12, 1e-18])
 
@@ -39,10 +40,23 @@ def test_alias_sampling_gives_its_counts_exactly(draws, swap_bits):
 def test_rotation_by_rows(keys, spare):
     angles = np.random.default_rng(0).normal(size=(8, 4)) * np.isin(range(8), list(keys))[:, None]
     c = Builder({"row": 3, "column": 2, "on": 1, "t": 1})
-    rotate_by_rows(c, {k: angles[k] for k in keys}, c["row"], c["column"], 6, 5, spare)
+    rotate_by_rows(
+        c, {k: hadamard(4) @ angles[k] / 4 for k in keys}, c["row"], c["column"], 6, 5, spare
+    )
     row, column, on, t = np.indices((8, 4, 2, 2)).reshape(4, -1)
     _, phases = evaluate(c.block("test"), {"row": row, "column": column, "on": on, "t": t})
     assert np.allclose(phases, np.exp(1j * on * angles[row, column] * (t - 0.5)), atol=1e-13)
+
+
+@given(st.sets(st.integers(0, 63), min_size=1), st.integers(0, 63))
+def test_sparse_walsh_fits_its_points_with_one_term_a_pair(half, mirror):
+    points, x = sorted(half | {k ^ mirror for k in half}), np.arange(64)
+    values = np.random.default_rng(0).normal(size=64)[np.minimum(x, x ^ mirror)]
+    spectrum = sparse_walsh(set(points), 6, mirror) @ values
+    fitted = hadamard(64) @ spectrum
+    assert np.count_nonzero(spectrum) == len(points) // (2 if mirror else 1)
+    assert np.allclose(fitted[points], values[points], rtol=0, atol=1e-13)
+    assert np.allclose(fitted, fitted[x ^ mirror], rtol=0, atol=1e-13)
 
 
 def test_powers_are_right_and_stay_small_when_copied():

@@ -3,8 +3,9 @@
 import itertools
 
 import numpy as np
-import pytest
+import qblaze
 from pyscf import ao2mo, gto
+from qblaze.qiskit import run_circuit
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import RCCXGate
 from qiskit.quantum_info import Operator
@@ -13,9 +14,6 @@ from qci_taylor.chemistry.integrals import Integrals
 from qci_taylor.oracles.paper.coloring import Color, Move, neighbor, term
 from qci_taylor.oracles.paper.encoding import paper_encoding
 from qci_taylor.oracles.table_source import table_source
-
-qblaze = pytest.importorskip("qblaze")
-run_circuit = pytest.importorskip("qblaze.qiskit").run_circuit
 
 
 def hydrogen():

@@ -15,7 +15,7 @@ from qci_taylor.backends.engine.bits import (
     to_values,
     words_for,
 )
-from qci_taylor.backends.engine.kernel import FAULT, FIRST_QUBIT, HIGH, LOW, Words, run_gates
+from qci_taylor.backends.engine.kernel import FAULT, FIRST_QUBIT, HIGH, LOW, TURN, Words, run_gates
 from qci_taylor.backends.engine.program import Gates, Program, Rows, Translator, rows_of
 from qci_taylor.blocks.block import Block, Qubits
 from qci_taylor.errors import CheckError
@@ -35,7 +35,7 @@ class Batch:
         self.count = count
         self.taps: list[Words] = []
         self._state = np.zeros((FIRST_QUBIT + qubits, words_for(count)), np.uint64)
-        self._angles = np.zeros(64 * words_for(count))
+        self._angles = np.zeros(64 * words_for(count), np.int64)
 
     def load(self, qubits: Qubits, values: Words) -> None:
         """Set some qubits, a value for each state."""
@@ -53,7 +53,9 @@ class Batch:
         """The phase that each state has gathered."""
         low, high = (lanes_of(self._state[row], self.count) for row in (LOW, HIGH))
         phases = _POWERS_OF_I[low + 2 * high]
-        return phases * np.exp(1j * self._angles[: self.count]) if self._angles.any() else phases
+        if self._angles.any():
+            phases = phases * np.exp(2j * np.pi / TURN * self._angles[: self.count])
+        return phases
 
     def run(self, program: Program, name: str, qubits: Qubits | None = None) -> None:
         """Run a program. CheckError, with the name given, unless its work qubits end at zero."""

@@ -34,7 +34,7 @@ def projected_segment(
 def repeated_segments(
     encoding: BlockEncoding, body: Block, segment: Block, points: Reals
 ) -> tuple[Complexes, Reals]:
-    """The amplitudes of the body's register `estimate` (a single one if it has none), for each point.
+    """For each point, the amplitudes of the body's register `estimate`; one if it has none.
 
     The ancillas are projected on zero after each segment. Also returns one segment's leak.
     """

@@ -12,20 +12,23 @@ LOW, HIGH, FAULT = range(3)
 """The first rows of a state: the phase is i^(LOW + 2 HIGH), and FAULT marks a misused AND."""
 FIRST_QUBIT = 3
 
+TURN = 2.0**64
+"""Angles are integers, in which this is a whole turn. So sums wrap around and are never rounded."""
+
 _TILE = 128
 
 
 @njit(cache=True, nogil=True)
 def run_gates(
     gates: NDArray[np.int32],
-    angles: NDArray[np.float64],
+    angles: NDArray[np.int64],
     state: Words,
     rows: NDArray[np.int64],
-    phases: NDArray[np.float64],
+    phases: NDArray[np.int64],
 ) -> None:
     """Apply gates (code, a, b, c) to state[rows], a cache-sized tile of inputs at a time.
 
-    The target comes last. A rotation has the index of its angle in b, and adds to `phases`.
+    The target comes last. A rotation has in b the index of the phase that it gives to a one.
     """
     tile = np.empty((len(rows), _TILE), np.uint64)
     low, high, fault = tile[LOW], tile[HIGH], tile[FAULT]
@@ -56,8 +59,8 @@ def run_gates(
                     for w in range(n):
                         fault[w] |= tile[c, w]
             elif code in (RZ, P):
-                one = angles[b] / 2 if code == RZ else angles[b]
-                zero = -one if code == RZ else 0.0
+                one = angles[b]
+                zero = -one if code == RZ else 0
                 for w in range(n):
                     word, base = tile[a, w], np.uint64(64) * (first + w)
                     for lane in range(np.uint64(64)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -34,7 +35,7 @@ class Gates:
     """A run of gates for the kernel."""
 
     codes: NDArray[np.int32]
-    angles: NDArray[np.float64]
+    angles: NDArray[np.int64]
 
 
 @dataclass(eq=False)
@@ -95,7 +96,7 @@ class Translator:
             return program
         pieces: list[NDArray[np.int32]] = []
         loose: list[int] = []
-        angles: list[float] = []
+        angles: list[int] = []
 
         def gather() -> None:
             pieces.append(np.array(loose, np.int32).reshape(-1, 4))
@@ -105,7 +106,7 @@ class Translator:
             gather()
             codes = np.concatenate(pieces)
             if len(codes):
-                run = Gates(codes, np.array(angles, float))
+                run = Gates(codes, np.array(angles, np.int64))
                 program.stages.append((run, rows_of(range(program.qubits))))
             pieces.clear()
             angles.clear()
@@ -117,7 +118,8 @@ class Translator:
                 if code in (kernel.RZ, kernel.P):
                     program.turns = True
                     operands.append(len(angles))
-                    angles.append(angle)
+                    phase = math.remainder(angle / 2 if code == kernel.RZ else angle, math.tau)
+                    angles.append(min(round(phase / math.tau * kernel.TURN), 2**63 - 1))
                 loose += [code, *operands, 0, 0][:4]
                 program.gates += 1
                 continue

@@ -1,13 +1,14 @@
 """Values applied exactly, as the angle of a rotation."""
 
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from itertools import product
+from operator import xor
 
 import numpy as np
 
 from qci_taylor.blocks.block import Block, Step
 from qci_taylor.blocks.builder import Builder
-from qci_taylor.blocks.rotations import multiplex, prepare_weights, rotate_by_rows
+from qci_taylor.blocks.rotations import multiplex, prepare_weights, rotate_by_rows, sparse_walsh
 from qci_taylor.chemistry.integrals import Floats
 from qci_taylor.oracles.compact.table import ColorTable
 from qci_taylor.oracles.compact.values import PairValues
@@ -20,7 +21,8 @@ class RotationValues:
 
     That is the phase exp(+-i arccos v) and then X, written so that a zero needs no rotation. The
     angle is multiplexed either over all of its address at once, with no work qubit, or color by
-    color, which skips colors of zero weight and three quarters of the rest by symmetry.
+    color. That skips colors of zero weight, and takes one rotation for each pair of moves: none
+    for the entries that symmetry repeats, or for moves out of range, which Q^col does not make.
     The one lever is the number of work qubits, beyond two, with which to walk through the colors.
     """
 
@@ -77,7 +79,9 @@ class RotationValues:
         rows = np.count_nonzero(self._table.weights) << self._row_bits - len(self._table.masks)
         untracked = self._row_bits - (not gated) - spare
         walk = 9 + (12 * (untracked + 2) if untracked > 0 else 0)
-        return float(rows * (0.4 * 2**self._column_bits + walk) + 2**self._column_bits)
+        return float(
+            1.8 * np.count_nonzero(self._table.pairs.values) + rows * walk + 2**self._column_bits
+        )
 
     @cached_property
     def _angles(self) -> Floats:
@@ -93,6 +97,24 @@ class RotationValues:
             angles[row, (codes[a] | codes[c] << width) % angles.shape[1]] = turn
         return angles
 
+    def _spectra(self) -> dict[int, Floats]:
+        """For each (color, spins) that has an angle, a sparse Walsh spectrum of its angles."""
+        layout, masks = self._table.layout, self._table.masks
+        width, codes = layout.width, set(layout.codes[0])
+
+        @cache
+        def transform(shift: int) -> Floats:
+            return sparse_walsh({code for code in codes if code ^ shift in codes}, width, shift)
+
+        spectra = {}
+        for row in np.flatnonzero(self._angles.any(axis=1)).tolist():
+            q, p = divmod(
+                reduce(xor, (m for k, m in enumerate(masks) if row >> k & 1), 0), 1 << width
+            )
+            spectrum = self._angles[row].reshape(-1, 1 << width) @ transform(p).T
+            spectra[row] = (transform(q) @ spectrum if len(spectrum) > 1 else spectrum).ravel()
+        return spectra
+
     def _steps(self, c: Builder, spare: int | None) -> list[Step]:
         (s,), control = c["s"], c.optional("control")
         gate = c["moves"] or c["control"]
@@ -102,7 +124,7 @@ class RotationValues:
             multiplex(
                 c, "rz", column + row + gate, s, np.append(0 * angles, angles) if gate else angles
             )
-        elif rows := {k: angles for k, angles in enumerate(self._angles) if angles.any()}:
+        elif rows := self._spectra():
             rotate_by_rows(c, rows, row, column, s, gate[0] if gate else None, spare)
         c.gate("s", s)
         c.cx(control, s)

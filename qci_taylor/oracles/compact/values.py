@@ -27,7 +27,7 @@ class PairValues:
             Its mean over the registers other than `color` is t(a^p,a; c^q,c) / (`one_norm` times
             the color's probability) where the move is allowed, and zero where it is not.
         one_norm: The share of lambda of one pair of electrons.
-        error: A bound on the absolute row sums of the encoded pair matrix minus the true one.
+        error: One pair's share of the bound on the absolute row sums of the error in H.
         dropped: The part of `error` that comes from dropping entries.
         parameters: Figures for `count` to report, ready for JSON.
     """
