@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit_aer import AerError, AerSimulator
 
-from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, Definitions, Tallier, unrolled_size
+from qci_taylor.backends.hierarchy import (
+    MOST_UNROLLED_GATES,
+    Definitions,
+    Tallier,
+    check_unrollable,
+    wires_of,
+)
 from qci_taylor.blocks.block import Block, Step, circuit_of
 from qci_taylor.errors import InputError
 from qci_taylor.evolution.compiled import Compiled
@@ -59,7 +65,7 @@ class Aer:
                 f"this circuit has {self._qubits} qubits, too wide for Aer's statevector, which "
                 f"holds {most} here: {_REMEDY}"
             )
-        unrolled_size(compiled.circuit, compiled.queries, MOST_UNROLLED_GATES, _REMEDY)
+        check_unrollable(compiled.circuit, compiled.queries, MOST_UNROLLED_GATES, _REMEDY)
         try:
             self._simulator = AerSimulator(**{**_OPTIONS, **(options or {})})
         except (AerError, TypeError) as error:
@@ -74,10 +80,8 @@ class Aer:
         if system is not None and len(system) > 1:
             circuit.initialize(system, self._registers["system"])
         for block in blocks:
-            wires = [q for name in block.registers for q in self._registers[name]]
-            steps = self._definitions.flatten(
-                self._definitions[block], wires + self._registers.get("work", [])
-            )
+            wires = wires_of(block, self._registers)
+            steps = self._definitions.flatten(self._definitions[block], wires)
             native = _native(steps)
             while piece := list(islice(native, _PIECE)):
                 circuit.compose(circuit_of({"q": self._qubits}, piece, "piece"), inplace=True)

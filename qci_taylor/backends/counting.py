@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit, transpile
 from qci_taylor.backends.hardware import CX_BASIS, Device, check_basis, for_hardware, translating
 from qci_taylor.backends.hierarchy import Tallier, Tally
 from qci_taylor.blocks.block import ROTATIONS, circuit_of
-from qci_taylor.evolution.compiled import Compiled
+from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.driver import ancillas_of
 from qci_taylor.evolution.evolution import Evolution
 
@@ -41,10 +41,10 @@ class Cost:
 
 @dataclass(frozen=True)
 class Count(Cost):
-    """What `count` found. Every count is an exact integer but `t`, which is an estimate.
+    """What `count` found. Every count is an exact integer but `t_count`, which is an estimate.
 
     Attributes:
-        t: T gates, with rotations priced as `t_pricing` says.
+        t_count: T gates, with rotations priced as `t_pricing` says.
         depth_bound: A bound on the depth in CX and one-qubit gates.
         per_query: One PREPARE, SELECT(H), PREPARE^dagger and its reflection or counter step.
         parts: The whole cost, split among the parts.
@@ -60,7 +60,7 @@ class Count(Cost):
     queries: int
     segments: int | None
     order: int | None
-    t: int
+    t_count: int
     t_pricing: str
     depth_bound: int
     per_query: Cost
@@ -87,7 +87,9 @@ def count(
     """Count qubits and gates. Each distinct gate is transpiled once, and the counts multiplied.
 
     With `flat`, a `backend` or an optimization level above 0, the whole circuit is transpiled too.
+    In CX and U it then gives the total `cx`; the parts stay as they are at level 0.
     """
+    require_kind(compiled, Compiled)
     transpiled = None
     if flat or backend is not None or optimization_level:
         transpiled = for_hardware(
@@ -111,7 +113,7 @@ def count(
         queries=compiled.queries,
         segments=evolution.segments if evolution else None,
         order=evolution.order if evolution else None,
-        t=t,
+        t_count=t,
         t_pricing=t_pricing,
         depth_bound=tally.depth,
         per_query=_cost(tallier.block(compiled.query)),

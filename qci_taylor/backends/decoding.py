@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qci_taylor.errors import InputError
-from qci_taylor.evolution.compiled import Compiled
+from qci_taylor.evolution.compiled import require_kind
+from qci_taylor.evolution.evolution import Evolution
 from qci_taylor.evolution.initial import format_determinant
 from qci_taylor.oracles.layout import Layout
 
@@ -50,12 +51,13 @@ def describe_decoding(layout: Layout, system: list[int]) -> dict[str, object]:
     }
 
 
-def decode_counts(compiled: Compiled, counts: Mapping[str, int]) -> DecodedCounts:
+def decode_counts(evolution: Evolution, counts: Mapping[str, int]) -> DecodedCounts:
     """Decode the counts of a circuit made with `measure`, and discard the shots that leaked.
 
     The keys are Qiskit's bit strings, of the register `readout` alone or of all registers.
     """
-    layout, circuit = compiled.encoding.layout, compiled.circuit
+    require_kind(evolution, Evolution)
+    layout, circuit = evolution.encoding.layout, evolution.circuit
     found: Counter[str] = Counter()
     for key, shots in counts.items():
         text = str(key).replace(" ", "")

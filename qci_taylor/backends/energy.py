@@ -8,25 +8,22 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtrc
 
 from qci_taylor.backends.aer import Aer
 from qci_taylor.backends.engine.driving import phase_probabilities
 from qci_taylor.backends.engine.lanczos import split
 from qci_taylor.backends.engine.matrix import Progress, Workers
 from qci_taylor.backends.engine.stand_in import MOST_LIVE_QUBITS
-from qci_taylor.backends.evolving import choose_engine
+from qci_taylor.backends.evolving import checked_phase, choose_engine
 from qci_taylor.backends.nodes import Nodes
+from qci_taylor.backends.peaks import lowest_peak
 from qci_taylor.errors import InputError, QciWarning
-from qci_taylor.evolution.estimation import TAYLOR_ERROR, PhaseEstimation
+from qci_taylor.evolution.compiled import require_kind
+from qci_taylor.evolution.estimation import PhaseEstimation
 from qci_taylor.evolution.options import whole
 from qci_taylor.oracles.layout import Ints
 
-_MISS = 1 - 8 / np.pi**2 + 2 * TAYLOR_ERROR
-"""The most likely that one outcome is more than a step from the level that it measures."""
-_PEAK_WIDTH = 5
-_PEAK_SHARE = 0.1
-_SPREAD = 0.8
+_SPREAD = 0.85
 _LANCZOS_STEPS = 600
 
 
@@ -76,8 +73,8 @@ def estimate_energy(
     progress: Progress | None = None,
 ) -> EnergyEstimate:
     """Run the circuit's gates, draw seeded outcomes, and take the lowest peak among them."""
-    if not isinstance(estimation, PhaseEstimation):
-        raise InputError("estimate_energy needs what compile_phase_estimation returns")
+    require_kind(estimation, PhaseEstimation)
+    checked_phase(estimation)
     rng = np.random.default_rng(whole("seed", seed, 0))
     shots, workers = whole("shots", shots, 1, 10**6), Workers(executor, progress)
     engine = choose_engine(estimation, engine, workers, aer_options)
@@ -87,20 +84,25 @@ def estimate_energy(
         outcomes = _sample_gates(estimation, shots, rng, workers)
     outcomes = outcomes[np.argsort(estimation.levels(outcomes), kind="stable")]
     energies = estimation.energies(outcomes)
-    peak = energies[_lowest_peak(estimation.levels(outcomes))]
-    if len(peak) < _SPREAD * shots:
-        warnings.warn(
-            f"the initial state is spread over several levels: only {len(peak) / shots:.0%} of the "
-            "shots are in the peak reported, and a lower level with little weight would be missed",
-            QciWarning,
-            stacklevel=2,
+    peak, fci = lowest_peak(estimation.levels(outcomes)), estimation.problem.fci_energy()
+    energy, weight = float(np.median(energies[peak.members])), float(peak.members.mean())
+    if weight < _SPREAD:
+        _warn(
+            f"the initial state is spread over several levels: only {weight:.0%} of the shots are "
+            "in the peak reported, and a lower level with little weight would be missed"
         )
+    if not peak.single:
+        _warn(
+            "the peak is too wide for one level, so the uncertainty fails: ask for a smaller error"
+        )
+    if fci is not None and abs(energy - fci) > estimation.uncertainty:
+        _warn(f"the estimate is {energy - fci:+.2g} hartree from FCI: try another initial state")
     return EnergyEstimate(
-        energy=float(np.median(peak)),
+        energy=energy,
         uncertainty=estimation.uncertainty,
-        confidence=1 - float(bdtrc((len(peak) - 1) // 2, len(peak), _MISS)),
-        peak_weight=len(peak) / shots,
-        fci_energy=estimation.problem.fci_energy(),
+        confidence=peak.confidence,
+        peak_weight=weight,
+        fci_energy=fci,
         engine=engine,
         queries=estimation.queries,
         shots=shots,
@@ -143,18 +145,19 @@ def _sample_gates(
     spectrum = split(
         matrix, nodes.prepared(estimation.initial), 2.0**estimation.bits, _LANCZOS_STEPS
     )
+    drawn = sorted(Counter(_draw(spectrum.amplitudes**2, shots, rng).tolist()).items())
+    if spectrum.residuals[drawn[0][0]] * estimation.one_norm > estimation.resolution:
+        _warn("the gate engine has not resolved the lowest level sampled: choose an active space")
     outcomes = []
-    for k, times in sorted(Counter(_draw(spectrum.amplitudes**2, shots, rng).tolist()).items()):
+    for k, times in drawn:
         probabilities = phase_probabilities(
             estimation.encoding, estimation.body, estimation.segment, spectrum.points[k]
         )
         outcomes.append(_draw(probabilities, times, rng))
+        if workers.progress is not None:
+            workers.progress(len(outcomes), len(drawn))
     return np.concatenate(outcomes)
 
 
-def _lowest_peak(levels: Ints) -> Any:
-    """Which of the levels lie around the lowest local mode that has a fair share of them."""
-    values, counts = np.unique(levels, return_counts=True)
-    lowest = values[np.argmax(counts >= min(_PEAK_SHARE * len(levels), counts.max()))]
-    mode = values[np.argmax(counts * (abs(values - lowest) <= 2))]
-    return abs(levels - mode) <= _PEAK_WIDTH
+def _warn(message: str) -> None:
+    warnings.warn(message, QciWarning, stacklevel=3)

@@ -1,5 +1,6 @@
 """The two engines that take a state through an evolution."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,8 +14,10 @@ from qci_taylor.backends.engine.lanczos import split
 from qci_taylor.backends.engine.matrix import Workers
 from qci_taylor.backends.engine.sparse import Complexes
 from qci_taylor.backends.engine.stand_in import live_wires
+from qci_taylor.backends.hierarchy import wires_of
 from qci_taylor.backends.nodes import Nodes
-from qci_taylor.errors import InputError
+from qci_taylor.blocks.block import read
+from qci_taylor.errors import CheckError, InputError
 from qci_taylor.evolution.compiled import Compiled
 from qci_taylor.evolution.evolution import Evolution
 from qci_taylor.evolution.options import choice
@@ -40,10 +43,32 @@ class Final:
 
 
 def choose_engine(compiled: Compiled, engine: str, workers: Workers, aer_options: object) -> str:
-    """The engine to use. Options that only one of them takes decide for `auto`."""
-    if choice("engine", engine, "auto", "aer", "gates") != "auto":
-        return engine
-    return "aer" if aer_options or (workers.executor is None and is_quick(compiled)) else "gates"
+    """The engine to use. An option that only one of them takes decides for `auto`."""
+    wanted = {choice("engine", engine, "auto", "aer", "gates")} - {"auto"}
+    wanted |= {
+        name for name, option in (("aer", aer_options), ("gates", workers.executor)) if option
+    }
+    if len(wanted) > 1:
+        raise InputError("Aer options need Aer, and a cluster needs the gate engine: ask for one")
+    return wanted.pop() if wanted else "aer" if is_quick(compiled) else "gates"
+
+
+def checked_phase(compiled: Compiled) -> complex:
+    """The circuit's global phase, once the circuit is seen to be just the blocks that are run."""
+    circuit, blocks = compiled.circuit, [(compiled.initial, 1), (compiled.body, 1)]
+    if isinstance(compiled, Evolution) and compiled.projection == "measured":
+        blocks[1] = compiled.driver.segment(False), compiled.segments
+    found = []
+    for instruction, step in zip(circuit.data, read(circuit), strict=True):
+        if instruction.name == "for_loop":
+            times, _, body = instruction.params
+            found.append((next(read(body))[:2], len(times)))
+        elif instruction.name != "measure":
+            found.append((step[:2], 1))
+    registers = compiled.registers
+    if found != [((b, wires_of(b, registers)), n) for b, n in blocks if b and b.num_qubits and n]:
+        raise CheckError("the circuit is not its initial state followed by its evolution")
+    return cmath.exp(1j * circuit.global_phase)
 
 
 class OnAer:
@@ -83,7 +108,7 @@ class OnAer:
             kept = float(np.linalg.norm(state[:size]))
             first, system, norm = [], state[:size] / (kept or 1.0), norm * kept
         assert system is not None
-        system = system * norm * np.exp(1j * evolution.phase)
+        system = np.asarray(system * norm * checked_phase(evolution), complex)
         invalid = float(np.linalg.norm(np.delete(system, self._index)))
         return Final(system[self._index], math.hypot(math.sqrt(lost), invalid))
 
@@ -96,6 +121,7 @@ class OnGates:
     ) -> None:
         """`start` has amplitudes of the nodes; without it the initial state's gates are run."""
         live_wires(evolution.driver.segment(False), evolution.encoding)
+        self._progress = workers.progress
         matrix, self.inputs = nodes.matrix(workers)
         if start is None:
             assert evolution.initial is not None
@@ -109,9 +135,13 @@ class OnGates:
         """The evolution that this was made for, or a shortened one."""
         spectrum, driver = self._spectrum, evolution.driver
         (values,), leaks = repeated_segments(
-            evolution.encoding, evolution.body, driver.segment(False), spectrum.points
+            evolution.encoding,
+            evolution.body,
+            driver.segment(False),
+            spectrum.points,
+            self._progress,
         )
-        amplitudes = spectrum.apply(values) * np.exp(1j * evolution.phase)
+        amplitudes = spectrum.apply(values) * checked_phase(evolution)
         if evolution.projection == "measured" or driver.segments <= 1:
             lost = -np.expm1(driver.segments * np.log1p(-np.minimum(leaks**2, 1 - 1e-16)))
             return Final(amplitudes, math.sqrt(spectrum.amplitudes**2 @ lost))

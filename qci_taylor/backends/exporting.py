@@ -11,10 +11,10 @@ from qiskit import qpy
 from qci_taylor.backends.decoding import describe_decoding
 from qci_taylor.backends.files import check_writable, replacing
 from qci_taylor.backends.hardware import Device, for_hardware, with_measurements
-from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, unroll, unrolled_size
+from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, check_unrollable, unroll
 from qci_taylor.backends.qasm import write_qasm
 from qci_taylor.errors import InputError
-from qci_taylor.evolution.compiled import Compiled
+from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.evolution import Evolution
 from qci_taylor.evolution.options import choice
 
@@ -60,6 +60,7 @@ def export(
 
     The format is QASM 3 unless it is given or the file's name ends in .qpy or .qasm2.
     """
+    require_kind(compiled, Compiled)
     if format is None:
         format = {".qpy": "qpy", ".qasm2": "qasm2"}.get(Path(path).suffix.lower(), "qasm3")
     choice("format", format, "qasm3", "qasm2", "qpy")
@@ -78,7 +79,7 @@ def export(
     else:
         circuit = with_measurements(compiled) if measure else compiled.circuit
         if format == "qpy":  # QPY repeats a definition at each use, under a random name
-            unrolled_size(circuit, compiled.queries, MOST_UNROLLED_GATES, "use QASM, not QPY")
+            check_unrollable(circuit, compiled.queries, MOST_UNROLLED_GATES, "use QASM, not QPY")
             circuit = unroll(circuit)
     looped = (
         isinstance(compiled, Evolution) and compiled.projection == "measured" and compiled.segments

@@ -3,7 +3,8 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -14,14 +15,15 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Target, TranspilerError
 
 from qci_taylor.backends.extras import require
-from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, unroll, unrolled_size
+from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, check_unrollable, unroll
 from qci_taylor.errors import InputError, QciWarning
-from qci_taylor.evolution.compiled import Compiled
+from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.options import whole
 
 Device: TypeAlias = str | Target | BackendV2
 CX_BASIS = ("cx", "u")
 MOST_ROUTED_GATES = 300_000
+_CONTINUOUS = frozenset({"rz", "p", "u1", "u", "u3", "u2", "rx", "ry", "r"})
 _SWAMPED = 0.5
 
 
@@ -42,10 +44,12 @@ class HardwareCircuit:
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, ready for JSON."""
+        data = list(self.circuit.data)
+        data = [j for i in data for j in (i.params[0].data if i.name == "if_else" else [i])]
         return {
             "qubits": self.circuit.num_qubits,
-            "gates": dict(self.circuit.count_ops()),
-            "two_qubit_gates": sum(len(i.qubits) == 2 for i in self.circuit.data),
+            "gates": dict(Counter(instruction.name for instruction in data).most_common()),
+            "two_qubit_gates": sum(len(instruction.qubits) == 2 for instruction in data),
             "depth": self.circuit.depth(),
             "final_layout": self.final_layout,
             "success_probability": self.success_probability,
@@ -74,6 +78,7 @@ def for_hardware(
     `backend` is a Qiskit Target or back end, or the name of a fake device of qiskit-ibm-runtime.
     The level is 1 for a device and 0 otherwise, unless given.
     """
+    require_kind(compiled, Compiled)
     if backend is not None and basis_gates is not None:
         raise InputError("a back end has basis gates of its own: give one or the other")
     if optimization_level is None:
@@ -90,7 +95,7 @@ def for_hardware(
             "use a larger device, qubitization, rotation values, a larger error or an active space"
         )
     basis = check_basis(basis_gates or CX_BASIS) if target is None else None
-    unrolled_size(
+    check_unrollable(
         circuit,
         compiled.queries,
         MOST_UNROLLED_GATES if target is None else MOST_ROUTED_GATES,
@@ -122,7 +127,17 @@ def check_basis(basis_gates: Sequence[str]) -> tuple[str, ...]:
     for name in basis or ("",):
         if name not in get_standard_gate_name_mapping():
             raise InputError(f"{name!r} is not a standard gate: give names such as cz,rz,sx,x")
+    _require_rotations(basis)
     return basis
+
+
+def _require_rotations(names: Iterable[str]) -> None:
+    """Given only discrete gates, Qiskit would approximate each rotation without a word."""
+    if _CONTINUOUS.isdisjoint(names):
+        raise InputError(
+            "these gates have no rotation by any angle, so they cannot keep the error: add rz, "
+            "or see the T estimate of count"
+        )
 
 
 @contextmanager
@@ -145,6 +160,7 @@ def _target(backend: Device) -> Target:
         raise InputError(
             "the back end must be a Qiskit Target or BackendV2, or a fake device's name"
         )
+    _require_rotations(target.operation_names)
     return target
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from qiskit import QuantumCircuit
@@ -127,15 +127,20 @@ class Definitions(dict[Block, list[Step]]):
         return found
 
 
-def unrolled_size(circuit: QuantumCircuit, queries: int, most: int, remedy: str) -> int:
-    """The number of standard gates in a circuit. InputError if there are more than `most`."""
+def wires_of(block: Block, registers: Mapping[str, list[int]]) -> tuple[int, ...]:
+    """The qubits of a block in a circuit that has its registers."""
+    named = (qubit for name in block.registers for qubit in registers[name])
+    return (*named, *registers.get("work", [])[: block.work])
+
+
+def check_unrollable(circuit: QuantumCircuit, queries: int, most: int, remedy: str) -> None:
+    """Refuse a circuit of more than `most` standard gates."""
     size = Tallier().circuit(circuit).gates.total() if queries <= most else None
     if size is None or size > most:
         length = f"{queries:.3g} queries" if size is None else f"{size:.3g} gates"
         raise InputError(
             f"this circuit is too long to unroll ({length}; the limit is {most:,} gates): {remedy}"
         )
-    return size
 
 
 def unroll(circuit: QuantumCircuit) -> QuantumCircuit:

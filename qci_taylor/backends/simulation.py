@@ -15,11 +15,14 @@ from qci_taylor.backends.evolving import OnAer, OnGates, choose_engine
 from qci_taylor.backends.nodes import Nodes
 from qci_taylor.chemistry.reference import exact_evolution, slater_vector
 from qci_taylor.errors import InputError
+from qci_taylor.evolution.compiled import require_kind
 from qci_taylor.evolution.evolution import Evolution, shortened
 from qci_taylor.evolution.initial import format_determinant
 from qci_taylor.evolution.options import whole
 
 _LEADING = 8
+_ROUNDING = 1e-12
+"""What the simulators and the reference may lose by themselves."""
 _EXACT_POINTS = 201
 
 
@@ -38,15 +41,15 @@ class Simulation:
     """What `simulate` found. Vectors are flat PySCF CI vectors in the circuit's orbitals.
 
     Attributes:
-        ok: Whether the distance is within what was promised.
+        ok: Whether the distance is within the bound, less its term for quadrature.
         distance: From |0> exp(-iHt)|psi>, in the 2-norm over all qubits, global phase included.
         distance_is_bound: Whether it and the leak are upper bounds, as from the gate engine when
             P is coherent over several segments.
-        error_bound: The derived bound on that distance.
+        error_bound: The derived bound on the distance from evolution under the true Hamiltonian.
         leak: The norm of the part that has an ancilla set or holds no determinant.
         state: The part that did not leak, not normalised.
         hamiltonian_error: With on-the-fly integrals, a bound on how far the discretised
-            Hamiltonian, to which all else here refers, is from the true one, in hartree.
+            Hamiltonian, under which `exact_state` evolves, is from the true one, in hartree.
         inputs: The basis states on which the gate engine ran SELECT(H); it leaves none out.
     """
 
@@ -109,8 +112,7 @@ def simulate(
     takes the place of the circuit's initial state. With `steps`, circuits for that many equally
     spaced times are run, and kept as `trajectory`.
     """
-    if not isinstance(evolution, Evolution):
-        raise InputError("simulate needs an Evolution: make one with compile_evolution")
+    require_kind(evolution, Evolution)
     problem, quadrature = evolution.problem, evolution.encoding.quadrature
     times = np.linspace(
         0, evolution.time, 1 + whole("steps", 1 if steps is None else steps, 1, 1000)
@@ -133,7 +135,7 @@ def simulate(
     final = runner.run(evolution)
     reached, sideways = nodes.extract(final.amplitudes)
     leak = math.hypot(final.leak, sideways)
-    distance = math.hypot(float(np.linalg.norm(reached - exact[-1])) + final.slack, leak)
+    apart = float(np.linalg.norm(reached - exact[-1]))
     bound = evolution.error_bound - evolution.budget["quadrature"]
     trajectory = None
     if steps:
@@ -142,12 +144,12 @@ def simulate(
         trajectory = Trajectory(times, np.array(states), fine, exact)
     up = problem.electrons[0]
     return Simulation(
-        ok=distance <= max(evolution.error, bound),
+        ok=math.hypot(apart, leak) <= (bound + _ROUNDING if bound < 1 else evolution.error),
         engine=engine,
         qubits=evolution.qubits,
-        distance=distance,
+        distance=math.hypot(apart + final.slack, leak),
         distance_is_bound=final.slack > 0,
-        error_bound=bound,
+        error_bound=evolution.error_bound,
         leak=leak,
         hamiltonian_error=None if quadrature is None else quadrature.error,
         inputs=runner.inputs,

@@ -14,7 +14,7 @@ from qci_taylor.chemistry.integrals import Integrals
 from qci_taylor.chemistry.problem import Problem
 from qci_taylor.chemistry.reference import all_determinants, ci_columns, slater_condon_row
 from qci_taylor.errors import CheckError, InputError
-from qci_taylor.evolution.compiled import Compiled
+from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.options import whole
 from qci_taylor.oracles.encoding import BlockEncoding
 from qci_taylor.oracles.layout import Ints
@@ -74,6 +74,7 @@ def verify(
     clear its work qubits. Every determinant is checked if that is affordable and `samples` is not
     given. Riemann terms are checked at sampled grid points, against PySCF's orbitals there.
     """
+    require_kind(compiled, Compiled)
     problem, encoding, quadrature = (
         compiled.problem,
         compiled.encoding,

@@ -89,7 +89,7 @@ def simulate(
     if plots:
         plots.draw_simulation(result, plot)
     if not result.ok:
-        raise qci.CheckError(f"the distance {result.distance:.2e} exceeds the error promised")
+        raise qci.CheckError(f"the distance {result.distance:.2e} exceeds its bound")
 
 
 @app.command()
@@ -176,6 +176,8 @@ def energy(
     json: Json = False,
 ) -> None:
     """Estimate the ground-state energy by phase estimation."""
+    if file_format is not None and output is None:
+        raise qci.InputError("--format applies to a file: name one with --output")
     if only_count and output is not None:
         raise qci.InputError("--count and --output each replace the run: give one of them")
     options = aer_options(run.aer_option)

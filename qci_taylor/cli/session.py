@@ -89,7 +89,7 @@ def workers(scheduler: str | None) -> Iterator[dict[str, Any]]:
         bar = Progress(
             console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
         )
-        task = bar.add_task("running SELECT(H)", visible=False)
+        task = bar.add_task("running gates", visible=False)
         if console.is_terminal:
             stack.enter_context(bar)
         yield {

@@ -71,10 +71,11 @@ def simulation(result: Result) -> Iterator[Table]:
 def count(result: Result) -> Iterator[Table]:
     """The tables of `count`."""
     yield _circuit(result)
-    yield _costs("whole circuit", {**result["parts"], "total": result})
+    plain = result["cx"] == sum(cost["cx"] for cost in result["parts"].values())
+    yield _costs("whole circuit", {**result["parts"], "total" if plain else "optimized": result})
     yield _costs("one use of", {"a query": result["per_query"], **result["operators"]})
     yield _facts(
-        {"T": result["t"], "": result["t_pricing"], "depth at most": result["depth_bound"]}
+        {"T": result["t_count"], "": result["t_pricing"], "depth at most": result["depth_bound"]}
     )
     for details in filter(None, (result["parameters"], result["transpiled"])):
         yield _facts(details)

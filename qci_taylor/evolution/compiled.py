@@ -9,13 +9,15 @@ from qiskit import QuantumCircuit
 from qci_taylor.blocks.block import Block
 from qci_taylor.chemistry.integrals import Floats
 from qci_taylor.chemistry.problem import Problem
+from qci_taylor.errors import InputError
 from qci_taylor.evolution.options import Construction
 from qci_taylor.oracles.encoding import BlockEncoding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Compiled(ABC):
-    """A circuit with the blocks that it is made of.
+    """A circuit with the blocks that it is made of. Of the fields, only `problem`, `error` and
+    `queries` are public.
 
     Attributes:
         problem: The problem, in the orbitals that the circuit uses.
@@ -97,3 +99,11 @@ class Compiled(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.qubits} qubits, {self.queries} queries>"
+
+
+def require_kind(value: object, kind: type) -> None:
+    """Refuse anything but a compiled circuit of this kind."""
+    if not isinstance(value, kind):
+        makers = {"Evolution": "compile_evolution", "PhaseEstimation": "compile_phase_estimation"}
+        maker = makers.get(kind.__name__, " or ".join(makers.values()))
+        raise InputError(f"expected what {maker} returns, not a {type(value).__name__}")

@@ -63,7 +63,11 @@ class Evolution(Compiled):
 
     @property
     def circuit(self) -> QuantumCircuit:
-        """The initial state, then the evolution, as a new ordinary QuantumCircuit."""
+        """The initial state, then the evolution, as a new ordinary QuantumCircuit.
+
+        Transpile it at level 0 or 1, since higher levels alter small angles. Write it with
+        `export`, since Qiskit's own QASM exporters drop the global phase.
+        """
         c = self._start(self.body)
         if self.projection == "coherent":
             c.call(self.body)
@@ -74,6 +78,14 @@ class Evolution(Compiled):
         if self.projection == "measured":
             self._add_measured_segments(circuit)
         return circuit
+
+    @property
+    def parts(self) -> dict[str, QuantumCircuit]:
+        """The subcircuits by the paper's names. (PG)^r is the bare evolution, with its phase."""
+        parts = super().parts
+        if "(PG)^r" in parts:
+            parts["(PG)^r"].global_phase = self.phase
+        return parts
 
     def controlled(self) -> QuantumCircuit:
         """The circuit with the evolution, and its phase, under the control of a new qubit 0.
@@ -194,22 +206,23 @@ def _drive(
     chosen_grid = made.grid_bits is not None
     left = error - abs(time) * (encoding.error + (0.0 if chosen_grid else quadrature))
     left = max(left, (1 - HAMILTONIAN_SHARE) * error)  # more only if doubles cannot hold the values
-    for share in (0.999, 0.9, 0.5):
+    allowed = 0.999 * left
+    for _ in range(3):
         if made.method == "taylor":
-            driver = taylor(encoding, time, share * left, made.series)
+            driver = taylor(encoding, time, allowed, made.series)
         else:
-            driver = qubitization(encoding, time, share * left)
-        angles = angle_allowance(
-            driver.segments * driver.queries, encoding.one_norm * abs(time), encoding.offset * time
-        )
-        if angles <= (1 - share) * left or angles > left / 2:
+            driver = qubitization(encoding, time, allowed)
+        queries, scaled = driver.segments * driver.queries, encoding.one_norm * abs(time)
+        angles = angle_allowance(queries, scaled, encoding.offset * time)
+        if angles + sum(driver.errors.values()) <= left or angles >= left:
             break
+        allowed = 0.8 * (left - angles)
     body = _repeated(driver, False)
     return {
         "time": time,
         "driver": driver,
         "budget": {**driver.errors, **budget, "angles": angles},
-        "queries": driver.segments * driver.queries,
+        "queries": queries,
         "body": body,
         "query": driver.query,
         "blocks": {**driver.parts, **({"(PG)^r": body} if made.method == "taylor" else {})},

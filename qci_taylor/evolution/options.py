@@ -22,7 +22,7 @@ def number(name: str, value: object, least: float, most: float) -> float:
     """`value`, if it is a real number in the range."""
     if not isinstance(value, Real) or not least <= value <= most:  # type: ignore[operator]
         raise InputError(
-            f"{name} {value} is out of range: give a number from {least:g} to {most:g}"
+            f"{name} {value!r} is out of range: give a number from {least:g} to {most:g}"
         )
     return float(value)
 
@@ -31,7 +31,7 @@ def whole(name: str, value: object, least: int = 1, most: float = math.inf) -> i
     """`value`, if it is an integer in the range."""
     if not isinstance(value, Integral) or not least <= int(value) <= most:
         limit = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-        raise InputError(f"{name} {value} is out of range: give a whole number {limit}")
+        raise InputError(f"{name} {value!r} is out of range: give a whole number {limit}")
     return int(value)
 
 

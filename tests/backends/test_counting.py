@@ -63,7 +63,7 @@ def test_long_times_give_exact_integers():
     counted = qci.count(qci.compile_evolution(molecule(LIH), time=1e9, error=0.1))
     assert counted.cx == counted.segments * counted.operators["G"].cx > 2**51
     assert {"Q^col", "Q^val", "PREPARE", "reflections", "initial state"} <= set(counted.parts)
-    assert "rotation" in counted.t_pricing and counted.t > 4 * counted.toffoli
+    assert "rotation" in counted.t_pricing and counted.t_count > 4 * counted.toffoli
 
 
 def test_the_papers_parameters():

@@ -6,6 +6,7 @@ from qiskit import qasm2, qasm3
 
 import qci_taylor as qci
 from qci_taylor.backends.engine.driving import phase_probabilities
+from qci_taylor.backends.peaks import lowest_peak
 from tests.molecules import H2, LIH, ci_matrix, molecule, statevector, without_gate
 
 slow = pytest.mark.slow
@@ -57,6 +58,29 @@ def test_engine_has_the_outcome_distribution_of_the_exported_circuit(options, to
         for weight, x in zip(vectors[0] ** 2, points, strict=True)
     )
     assert abs((abs(state.reshape(shape)) ** 2).sum(axis=(0, 2)) - expected).sum() <= tolerance
+
+
+def test_a_weak_ground_state_is_found_and_a_missing_one_is_reported():
+    weak = qci.compile_phase_estimation(molecule("H 0 0 0; H 0 0 1.3"), initial="1/1")
+    with pytest.warns(qci.QciWarning, match="several levels"):
+        result = qci.estimate_energy(weak, engine="gates")
+    assert (
+        abs(result.energy - result.fci_energy) <= result.uncertainty and result.peak_weight < 0.15
+    )
+    absent = qci.compile_phase_estimation(molecule(H2), initial="0/1")
+    with pytest.warns(qci.QciWarning) as caught:
+        qci.estimate_energy(absent, engine="gates")
+    assert "from FCI" in str(caught[-1].message)
+
+
+def test_tails_are_no_peak_and_two_levels_are_not_one():
+    rng, steps = np.random.default_rng(0), np.arange(-2000, 2000)
+    for offset in rng.random(300):
+        weights = np.sinc(steps - offset) ** 2
+        levels = rng.choice(steps, 200, p=weights / weights.sum())
+        assert abs(np.median(levels[lowest_peak(levels).members]) - offset) <= 1
+    assert lowest_peak(np.repeat([0, 1], 100)).single
+    assert not lowest_peak(np.repeat([0, 2], 100)).single
 
 
 def test_a_spread_state_is_reported_and_seeds_repeat():

@@ -161,13 +161,25 @@ def test_trajectory_follows_exact_evolution(engine, method):
     assert np.allclose(run.exact_states[::50], exact, atol=1e-12)
 
 
+@pytest.mark.parametrize("engine", ["aer", "gates"])
+def test_simulate_takes_the_top_level_from_the_circuit(engine, monkeypatch):
+    evolution = qci.compile_evolution(molecule(H2), method="qubitization")
+    circuit = evolution.circuit
+    monkeypatch.setattr(qci.Evolution, "circuit", circuit)
+    circuit.global_phase += 2e-3
+    assert not qci.simulate(evolution, engine=engine).ok
+    circuit.x(0)
+    with pytest.raises(qci.CheckError):
+        qci.simulate(evolution, engine=engine)
+
+
 def test_any_executor_gives_the_same_bits():
     evolution, seen = qci.compile_evolution(molecule(LIH)), []
     here = qci.simulate(evolution, progress=lambda done, total: seen.append(done / total))
     with ProcessPoolExecutor(2, get_context("spawn")) as executor:
         there = qci.simulate(evolution, executor=executor)
     assert np.array_equal(here.state, there.state)
-    assert len(seen) > 1 and seen == sorted(seen) and seen[-1] == 1
+    assert 0 < seen[0] < seen[1] <= seen[-1] == 1
 
 
 @pytest.mark.parametrize("state", [[1, 0], [0] * 4, [np.nan] * 4, "hf"])

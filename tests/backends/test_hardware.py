@@ -74,6 +74,7 @@ def test_leaked_shots_are_discarded():
         (LIH, {"time": 50}, {"basis_gates": ["cz", "u"]}, "too long to unroll"),
         (H2, {}, {"backend": "fake_manilla"}, "fake_manila"),
         (H2, {}, {"basis_gates": ["cx", "foo"]}, "not a standard gate"),
+        (H2, {}, {"basis_gates": ["h", "t", "s", "cx"]}, "no rotation"),
         (H2, {}, {"basis_gates": ["rz"]}, "cannot express"),
     ],
 )

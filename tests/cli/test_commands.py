@@ -117,6 +117,7 @@ def test_a_failed_check_has_status_one(call, monkeypatch):
         (["simulate", LIH, "--engine", "aer"], "qubits, too wide for Aer"),
         (["simulate", H2, "--aer-option", "colour=red"], "colour"),
         (["simulate", H2, "--aer-option", "device=none"], "Aer"),
+        (["simulate", H2, "--engine", "gates", "--aer-option", "device=CPU"], "need Aer"),
         (["compile", H2, "-o", "no/a.qasm"], "folder"),
         (["compile", H2, "-o", "a", "--format", "quil"], "qasm3"),
     ],

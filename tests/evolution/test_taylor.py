@@ -126,6 +126,11 @@ def test_plan_bounds_the_true_error_of_amplification(scaled_time, error):
     assert plan.error <= error
 
 
+def test_the_driver_leaves_room_for_the_angles():
+    evolution = qci.compile_evolution(molecule(H2), time=1000, error=1e-10)
+    assert evolution.budget["angles"] > 5e-11 and evolution.error_bound <= 1e-10
+
+
 def test_too_many_segments_for_doubles_are_reported():
     with pytest.warns(qci.QciWarning, match="double-precision"):
         evolution = qci.compile_evolution(molecule(H2), time=1e9, error=1e-9)

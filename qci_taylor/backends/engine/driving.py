@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from qci_taylor.backends.engine.matrix import Progress
 from qci_taylor.backends.engine.restriction import IDLE, Action
 from qci_taylor.backends.engine.sparse import Complexes
 from qci_taylor.backends.engine.stand_in import StandIn, live_wires
@@ -12,11 +13,11 @@ from qci_taylor.blocks.block import Block
 from qci_taylor.oracles.encoding import BlockEncoding
 
 Reals = NDArray[np.float64]
-_AMPLITUDES_AT_ONCE = 1 << 22
+_AMPLITUDES_AT_ONCE = 1 << 20
 
 
-def projected_segment(
-    encoding: BlockEncoding, segment: Block, points: Reals
+def _projected_segment(
+    encoding: BlockEncoding, segment: Block, points: Reals, progress: Progress | None
 ) -> tuple[Action, Reals]:
     """The segment between projections on zero ancillas, on its control if any, and its leak."""
     wires = live_wires(segment, encoding)
@@ -28,17 +29,23 @@ def projected_segment(
             state = stand_in.run(segment, wires, value)
             kept[value, group], state[value] = state[value], 0
             leaks[group] = np.maximum(leaks[group], np.linalg.norm(state, axis=0))
+        if progress is not None:
+            progress(min(group.stop, len(points)), len(points))
     return {value: {value: kept[value]} for value in values}, leaks
 
 
 def repeated_segments(
-    encoding: BlockEncoding, body: Block, segment: Block, points: Reals
+    encoding: BlockEncoding,
+    body: Block,
+    segment: Block,
+    points: Reals,
+    progress: Progress | None = None,
 ) -> tuple[Complexes, Reals]:
     """For each point, the amplitudes of the body's register `estimate`; one if it has none.
 
     The ancillas are projected on zero after each segment. Also returns one segment's leak.
     """
-    action, leaks = projected_segment(encoding, segment, points)
+    action, leaks = _projected_segment(encoding, segment, points, progress)
     wires = [IDLE] * body.num_qubits
     for k, qubit in enumerate(body.qubits_of("estimate")):
         wires[qubit] = k

@@ -19,11 +19,13 @@ class Spectrum:
 
     Attributes:
         converged: Whether that holds to rounding for every function asked for.
+        residuals: How far each point can be from an eigenvalue.
     """
 
     points: NDArray[np.float64]
     amplitudes: NDArray[np.float64]
     converged: bool
+    residuals: NDArray[np.float64]
     basis: Complexes
     vectors: NDArray[np.float64]
 
@@ -59,5 +61,10 @@ def split(matrix: sparse.csr_array, state: Complexes, frequency: float, most: in
         vector = image / norm
     kept = abs(vectors[0]) > 1e-16
     return Spectrum(
-        points[kept], vectors[0, kept], bool(converged), basis[:steps], vectors[:, kept]
+        points[kept],
+        vectors[0, kept],
+        bool(converged),
+        norm * abs(vectors[-1, kept]),
+        basis[:steps],
+        vectors[:, kept],
     )

@@ -23,7 +23,7 @@ from qci_taylor.errors import CheckError
 from qci_taylor.oracles.encoding import BlockEncoding
 
 Progress = Callable[[int, int], None]
-"""Is told how many inputs are done, and how many there are."""
+"""Is told how much of a stage is done and its total: first inputs, then eigenvalues."""
 
 _CHUNK_INPUTS = 1 << 18
 _CHUNK_BITS = 1 << 30

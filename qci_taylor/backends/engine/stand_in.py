@@ -125,8 +125,9 @@ class StandIn:
                     self._definitions[block], own, matrix, {w: k for k, w in enumerate(live)}
                 )
                 action = {
-                    i: {j: matrix[i, j] for j in range(size) if matrix[i, j].any()}
+                    i: {j: matrix[i, j] for j in range(size) if i == j or matrix[i, j].any()}
                     for i in range(size)
+                    if abs(matrix[i] - np.eye(size)[i, :, None]).max() > 2.0**-52
                 }
             self._actions[key] = action
         return self._actions[key]
@@ -148,9 +149,15 @@ def _apply(action: Action, bits: list[int], state: Complexes, live: int) -> None
             index[live - 1 - bit] = value >> k & 1
         return tuple(index)
 
-    rows = {
-        row: sum(factor * tensor[part(column)] for column, factor in terms.items())
-        for row, terms in action.items()
-    }
+    if all(terms.keys() == {row} for row, terms in action.items()):
+        for row, terms in action.items():
+            tensor[part(row)] *= terms[row]
+        return
+    rows = {}
+    for row, terms in action.items():
+        (column, factor), *others = terms.items()
+        rows[row] = factor * tensor[part(column)]
+        for column, factor in others:
+            rows[row] += factor * tensor[part(column)]
     for row, amplitudes in rows.items():
         tensor[part(row)] = amplitudes
