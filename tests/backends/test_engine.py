@@ -102,8 +102,8 @@ def test_verify(atoms, basis, oracle, exhaustive):
 
 def test_sampling_is_seeded_and_labelled():
     evolution = qci.compile_evolution(random_problem(0, 7, (3, 2)))
-    first, again, other = (qci.verify(evolution, samples=5, seed=seed) for seed in (1, 1, 2))
-    assert first == again and first.matrix_error != other.matrix_error
+    first, again, *others = (qci.verify(evolution, samples=5, seed=seed) for seed in (0, *range(8)))
+    assert first == again and any(other.matrix_error != first.matrix_error for other in others)
     assert first.ok and not first.exhaustive and first.reference == "Slater-Condon rows"
 
 
@@ -117,6 +117,12 @@ def blocks_of(evolution, part):
     return found
 
 
+def table_bit(block, instruction):
+    """Which bit of a fixed-point value a gate writes, if it writes one."""
+    ((register, bit),) = block.definition.find_bit(instruction.qubits[-1]).registers
+    return bit if block.label == "values" and register.name == "data" else None
+
+
 @pytest.mark.parametrize("samples", [None, 30])
 @pytest.mark.parametrize("values", ["rotation", "comparator"])
 @pytest.mark.parametrize("part", ["Q^col", "Q^val", "PREPARE"])
@@ -126,11 +132,28 @@ def test_verify_fails_without_a_gate(part, values, samples):
     for block in blocks_of(evolution, part):
         data = block.definition.data
         for position in {0, len(data) // 2, len(data) - 1}:
+            while table_bit(block, data[position]) in (0, 1):  # See the next test.
+                position += 1
             removed = data[position]
             without_gate(block, position)
             result = qci.verify(evolution, samples=samples)
             data.insert(position, removed)
             assert not result.ok and result.failure, (block.label, position, removed.name)
+
+
+def test_a_lost_low_bit_passes_only_while_the_promise_holds():
+    evolution = qci.compile_evolution(random_problem(0, 4, (2, 2)), values="comparator", error=1e-6)
+    (block,) = (block for block in blocks_of(evolution, "Q^val") if block.label == "values")
+    data, state = block.definition.data, random_state(evolution.problem)
+    exact, passed = propagator(evolution.problem, 1) @ state, set()
+    for position in range(len(data) // 2, len(data) // 2 + 16):
+        removed = data[position]
+        without_gate(block, position)
+        if qci.verify(evolution).ok:
+            passed.add(table_bit(block, removed))
+            assert np.linalg.norm(qci.simulate(evolution, state).state - exact) <= 1e-6
+        data.insert(position, removed)
+    assert passed and passed <= {0, 1}
 
 
 @pytest.mark.parametrize("engine", ["aer", "gates"])

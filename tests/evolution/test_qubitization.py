@@ -8,7 +8,7 @@ from tests.molecules import H2, H3, LIH, WATER, molecule
 
 
 @pytest.mark.parametrize(
-    ("tau", "error"), [(0, 1e-3), (1e-9, 1e-6), (0.3, 0.4), (1, 1e-10), (75.5, 1e-6), (9700, 1e-10)]
+    ("tau", "error"), [(0, 1e-3), (1e-9, 1e-6), (0.3, 0.4), (1, 1e-10), (75.5, 1e-6), (9750, 1e-10)]
 )
 def test_phases_make_the_exponential(tau, error):
     phases = jacobi_anger_phases(tau, error)
@@ -23,7 +23,7 @@ def test_phases_make_the_exponential(tau, error):
     distance = np.hypot(abs(upper - np.exp(1j * tau * np.sin(theta))), abs(lower)).max()
     assert distance <= phases.leak + phases.truncation + 2e-12
     assert phases.leak + phases.truncation <= error
-    assert tau < 9700 or phases.degree >= 9990
+    assert tau < 9750 or phases.degree >= 10_000
 
 
 @pytest.mark.parametrize(
