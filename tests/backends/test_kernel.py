@@ -96,3 +96,12 @@ def test_values_survive_slicing_and_sorting(numbers, width):
     assert np.array_equal(table[where], values)
     assert np.array_equal(bits.find(table, values), where)
     assert np.array_equal(bits.pack(bits.unpack(values, width)), values)
+
+
+@pytest.mark.parametrize("count", [1, 64, 2047, 2048, 2049, 5000])
+def test_slices_are_the_transpose_of_values(count):
+    matrix = np.random.default_rng(count).integers(0, 2, (count, 75), np.uint8)
+    slices = bits.to_slices(bits.pack(matrix), 75)
+    lanes = np.unpackbits(slices.view(np.uint8), axis=1, bitorder="little").T
+    assert np.array_equal(lanes[:count], matrix) and (lanes[count:] == matrix[0]).all()
+    assert np.array_equal(bits.to_values(slices, count), bits.pack(matrix))

@@ -7,9 +7,13 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
-from qci_taylor.backends.engine.kernel import Words, transpose
+from qci_taylor.backends.engine.kernel import Words
+
+_TILE = 32
+"""Words of each slice that are converted at a time, so that they stay in the first cache."""
 
 
 def words_for(bits: int) -> int:
@@ -19,26 +23,17 @@ def words_for(bits: int) -> int:
 
 def to_slices(values: Words, bits: int) -> Words:
     """Slices from values. The spare lanes of the last word repeat the first string."""
-    words = words_for(len(values))
-    slices = np.empty((bits, words), np.uint64)
-    for column, start in enumerate(range(0, bits, 64)):
-        lanes = np.full(64 * words, values[0, column])
-        lanes[: len(values)] = values[:, column]
-        block = lanes.reshape(words, 64).T.copy()
-        transpose(block)
-        slices[start : start + 64] = block[: bits - start]
+    slices = np.empty((bits, words_for(len(values))), np.uint64)
+    if not len(values) or values.shape[1] < words_for(bits):  # Numba checks no index.
+        raise ValueError(f"an array of shape {values.shape} holds no values of {bits} bits")
+    _slice(np.ascontiguousarray(values[:, : words_for(bits)]), slices)
     return slices
 
 
 def to_values(slices: Words, count: int) -> Words:
     """The first `count` values in the slices."""
-    values = np.zeros((count, words_for(len(slices))), np.uint64)
-    for column, start in enumerate(range(0, len(slices), 64)):
-        part = slices[start : start + 64]
-        block = np.zeros((64, slices.shape[1]), np.uint64)
-        block[: len(part)] = part
-        transpose(block)
-        values[:, column] = block.T.ravel()[:count]
+    values = np.empty((count, words_for(len(slices))), np.uint64)
+    _unslice(np.ascontiguousarray(slices[:, : words_for(count)]), values)
     return values
 
 
@@ -94,3 +89,52 @@ def find(table: Words, values: Words) -> NDArray[np.intp]:
     known, wanted = keys_of(table), keys_of(values)
     where = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
     return np.where(known[where] == wanted, where, -1)
+
+
+@njit(cache=True, nogil=True)
+def _slice(values: Words, slices: Words) -> None:
+    tile = np.zeros((64, _TILE), np.uint64)
+    for start in range(0, slices.shape[1], _TILE):
+        n = min(_TILE, slices.shape[1] - start)
+        for column in range(values.shape[1]):
+            part = values[64 * start : 64 * (start + n), column]
+            for k in range(len(part)):
+                tile[k & 63, k >> 6] = part[k]
+            tile[len(part) - 64 * (n - 1) :, n - 1] = values[0, column]
+            _transpose(tile)
+            for bit in range(min(64, len(slices) - 64 * column)):
+                for w in range(np.uint64(n)):
+                    slices[64 * column + bit, np.uint64(start) + w] = tile[bit, w]
+
+
+@njit(cache=True, nogil=True)
+def _unslice(slices: Words, values: Words) -> None:
+    tile = np.empty((64, _TILE), np.uint64)
+    for start in range(0, slices.shape[1], _TILE):
+        n = min(_TILE, slices.shape[1] - start)
+        for column in range(values.shape[1]):
+            tile[:] = 0
+            for bit in range(min(64, len(slices) - 64 * column)):
+                for w in range(np.uint64(n)):
+                    tile[bit, w] = slices[64 * column + bit, np.uint64(start) + w]
+            _transpose(tile)
+            part = values[64 * start : 64 * (start + n), column]
+            for k in range(len(part)):
+                part[k] = tile[k & 63, k >> 6]
+
+
+@njit(cache=True, nogil=True)
+def _transpose(tile: Words) -> None:
+    """Transpose, in place, each column of 64 words as a 64 x 64 matrix of bits."""
+    words = tile.reshape(-1)
+    span, mask = 32, np.uint64(0xFFFFFFFF)
+    while span:
+        shift, run = np.uint64(span), span * _TILE
+        for start in range(0, len(words), 2 * run):
+            upper, lower = np.uint64(start), np.uint64(start + run)
+            for w in range(np.uint64(run)):
+                moved = ((words[upper + w] >> shift) ^ words[lower + w]) & mask
+                words[upper + w] ^= moved << shift
+                words[lower + w] ^= moved
+        span >>= 1
+        mask ^= mask << np.uint64(span)

@@ -1,4 +1,4 @@
-"""The bit-sliced Numba kernels: one machine word holds one qubit of 64 inputs."""
+"""The bit-sliced Numba kernel: one machine word holds one qubit of 64 inputs."""
 
 import numpy as np
 from numba import njit
@@ -80,22 +80,3 @@ def run_gates(
         for k in range(len(rows)):
             for w in range(n):
                 state[rows[k], first + w] = tile[k, w]
-
-
-@njit(cache=True, nogil=True)
-def transpose(blocks: Words) -> None:
-    """Transpose, in place, each column of 64 words as a 64 x 64 matrix of bits."""
-    for start in range(0, blocks.shape[1], _TILE):
-        first, n = np.uint64(start), np.uint64(min(_TILE, blocks.shape[1] - start))
-        span, mask = 32, np.uint64(0xFFFFFFFF)
-        while span:
-            shift = np.uint64(span)
-            for k in range(64):
-                if not k & span:
-                    upper, lower = blocks[k], blocks[k + span]
-                    for w in range(first, first + n):
-                        moved = ((upper[w] >> shift) ^ lower[w]) & mask
-                        upper[w] ^= moved << shift
-                        lower[w] ^= moved
-            span >>= 1
-            mask ^= mask << np.uint64(span)
