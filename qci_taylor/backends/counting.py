@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
-from typing import Any
 
 from qiskit import QuantumCircuit, transpile
 
 from qci_taylor.backends.hardware import CX_BASIS, Device, check_basis, for_hardware, translating
 from qci_taylor.backends.hierarchy import Tallier, Tally
+from qci_taylor.backends.report import Report
 from qci_taylor.blocks.block import ROTATIONS, circuit_of
 from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.driver import ancillas_of
@@ -40,7 +40,7 @@ class Cost:
 
 
 @dataclass(frozen=True)
-class Count(Cost):
+class Count(Cost, Report):
     """What `count` found. Every count is an exact integer but `t_count`, which is an estimate.
 
     Attributes:
@@ -51,7 +51,6 @@ class Count(Cost):
         operators: The cost of one use of each named subcircuit.
         parameters: Figures of the construction, by the paper's names where it has them.
         transpiled: The circuit in other gates, on a device or flat, if that was asked for.
-        summary: The figures that describe the circuit.
     """
 
     qubits: int
@@ -68,12 +67,6 @@ class Count(Cost):
     operators: dict[str, Cost]
     parameters: dict[str, object]
     transpiled: dict[str, object] | None
-    summary: dict[str, object]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
-        fields = asdict(self)
-        return {**fields.pop("summary"), **fields}
 
 
 def count(

@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from qci_taylor.backends.engine.stand_in import MOST_LIVE_QUBITS
 from qci_taylor.backends.evolving import checked_phase, choose_engine
 from qci_taylor.backends.nodes import Nodes
 from qci_taylor.backends.peaks import lowest_peak
+from qci_taylor.backends.report import Report
 from qci_taylor.errors import InputError, QciWarning
 from qci_taylor.evolution.compiled import require_kind
 from qci_taylor.evolution.estimation import PhaseEstimation
@@ -28,7 +29,7 @@ _LANCZOS_STEPS = 600
 
 
 @dataclass(frozen=True)
-class EnergyEstimate:
+class EnergyEstimate(Report):
     """What `estimate_energy` found. Energies are totals, in hartree.
 
     Attributes:
@@ -54,12 +55,6 @@ class EnergyEstimate:
     total_queries: int
     seed: int
     outcomes: list[tuple[float, int]]
-    summary: dict[str, object]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
-        fields = asdict(self)
-        return {**fields.pop("summary"), **fields}
 
 
 def estimate_energy(

@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from qiskit import qpy
 
@@ -13,6 +12,7 @@ from qci_taylor.backends.files import check_writable, replacing
 from qci_taylor.backends.hardware import Device, for_hardware, with_measurements
 from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, check_unrollable, unroll
 from qci_taylor.backends.qasm import write_qasm
+from qci_taylor.backends.report import Report
 from qci_taylor.errors import InputError
 from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.evolution import Evolution
@@ -22,14 +22,13 @@ _MOST_MEASURED_QASM2_SEGMENTS = 10_000
 
 
 @dataclass(frozen=True)
-class Export:
+class Export(Report):
     """What `export` wrote.
 
     Attributes:
         registers: The qubits of the file that hold each register at the end.
         decoding: How to read a determinant from the register `system`.
         transpiled: Gates, final layout and success probability, if the circuit was transpiled.
-        summary: The figures that describe the circuit.
     """
 
     path: str
@@ -38,12 +37,6 @@ class Export:
     registers: dict[str, list[int]]
     decoding: dict[str, object]
     transpiled: dict[str, object] | None
-    summary: dict[str, object]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
-        fields = asdict(self)
-        return {**fields.pop("summary"), **fields}
 
 
 def export(

@@ -1,8 +1,7 @@
 """The oracle's gates, checked against the CI matrix."""
 
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +9,7 @@ from scipy import sparse
 from qci_taylor.backends.engine.bits import distinct
 from qci_taylor.backends.engine.matrix import EncodedMatrix, Progress, Workers
 from qci_taylor.backends.nodes import encode_nodes, selects_in
+from qci_taylor.backends.report import Report
 from qci_taylor.chemistry.integrals import Integrals
 from qci_taylor.chemistry.problem import Problem
 from qci_taylor.chemistry.reference import all_determinants, ci_columns, slater_condon_row
@@ -29,7 +29,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Report):
     """What `verify` found.
 
     Attributes:
@@ -52,12 +52,6 @@ class Verification:
     tolerance: float
     reference: str
     failure: str | None
-    summary: dict[str, object]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
-        fields = asdict(self)
-        return {**fields.pop("summary"), **fields}
 
 
 def verify(

@@ -38,9 +38,12 @@ def show(result: Result, as_json: bool, layout: Callable[[Result], Iterator[Tabl
 
 def info(result: Result) -> Iterator[Table]:
     """The tables of `info`."""
-    yield _facts(
-        {key: value for key, value in result.items() if value is not None or key in _ENERGIES}
-    )
+    facts = {key: value for key, value in result.items() if value is not None or key in _ENERGIES}
+    if "atoms" in facts:
+        facts["atoms"] = "; ".join(
+            " ".join(map(str, (element, *position))) for element, position in facts["atoms"]
+        )
+    yield _facts(facts)
 
 
 def simulation(result: Result) -> Iterator[Table]:
