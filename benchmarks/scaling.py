@@ -8,16 +8,15 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
+from common import IMAGES
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 import qci_taylor as qci
 
-PLOT = Path(__file__).parent.parent / "docs" / "images" / "scaling.png"
 ATOMS = (2, 4, 6, 8, 12, 16, 24, 32)
 ERRORS = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9)
 TIMES = (10.0, 100.0, 1000.0)
@@ -121,7 +120,7 @@ def main() -> None:
     for axes in figure.axes:
         axes.legend()
         axes.grid(alpha=0.3)
-    figure.savefig(PLOT, dpi=110)
+    figure.savefig(IMAGES / "scaling.png", dpi=110)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Ground-state energies from samples of a phase-estimation circuit's outcomes."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -18,7 +17,7 @@ from qci_taylor.backends.evolving import checked_phase, choose_engine
 from qci_taylor.backends.nodes import Nodes
 from qci_taylor.backends.peaks import lowest_peak
 from qci_taylor.backends.report import Report
-from qci_taylor.errors import InputError, QciWarning
+from qci_taylor.errors import InputError, warn
 from qci_taylor.evolution.compiled import require_kind
 from qci_taylor.evolution.estimation import PhaseEstimation
 from qci_taylor.evolution.options import whole
@@ -82,16 +81,16 @@ def estimate_energy(
     peak, fci = lowest_peak(estimation.levels(outcomes)), estimation.problem.fci_energy()
     energy, weight = float(np.median(energies[peak.members])), float(peak.members.mean())
     if weight < _SPREAD:
-        _warn(
+        warn(
             f"the initial state is spread over several levels: only {weight:.0%} of the shots are "
             "in the peak reported, and a lower level with little weight would be missed"
         )
     if not peak.single:
-        _warn(
+        warn(
             "the peak is too wide for one level, so the uncertainty fails: ask for a smaller error"
         )
     if fci is not None and abs(energy - fci) > estimation.uncertainty:
-        _warn(f"the estimate is {energy - fci:+.2g} hartree from FCI: try another initial state")
+        warn(f"the estimate is {energy - fci:+.2g} hartree from FCI: try another initial state")
     return EnergyEstimate(
         energy=energy,
         uncertainty=estimation.uncertainty,
@@ -142,7 +141,7 @@ def _sample_gates(
     )
     drawn = sorted(Counter(_draw(spectrum.amplitudes**2, shots, rng).tolist()).items())
     if spectrum.residuals[drawn[0][0]] * estimation.one_norm > estimation.resolution:
-        _warn("the gate engine has not resolved the lowest level sampled: choose an active space")
+        warn("the gate engine has not resolved the lowest level sampled: choose an active space")
     outcomes = []
     for k, times in drawn:
         probabilities = phase_probabilities(
@@ -152,7 +151,3 @@ def _sample_gates(
         if workers.progress is not None:
             workers.progress(len(outcomes), len(drawn))
     return np.concatenate(outcomes)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, QciWarning, stacklevel=3)

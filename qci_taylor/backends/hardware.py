@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,7 +15,7 @@ from qiskit.transpiler import Target, TranspilerError
 
 from qci_taylor.backends.extras import require
 from qci_taylor.backends.hierarchy import MOST_UNROLLED_GATES, check_unrollable, unroll
-from qci_taylor.errors import InputError, QciWarning
+from qci_taylor.errors import InputError, warn
 from qci_taylor.evolution.compiled import Compiled, require_kind
 from qci_taylor.evolution.options import whole
 
@@ -84,9 +83,7 @@ def for_hardware(
     if optimization_level is None:
         optimization_level = int(backend is not None)
     if whole("optimization level", optimization_level, 0, 3) > 1:
-        _warn(
-            "optimization levels 2 and 3 alter angles by up to 1e-4, so the error is not promised"
-        )
+        warn("optimization levels 2 and 3 alter angles by up to 1e-4, so the error is not promised")
     circuit = with_measurements(compiled) if measure else compiled.circuit
     target = None if backend is None else _target(backend)
     if target is not None and circuit.num_qubits > (target.num_qubits or math.inf):
@@ -113,7 +110,7 @@ def for_hardware(
     layout = result.layout.final_index_layout() if result.layout else [*range(result.num_qubits)]
     success = None if target is None else _success_probability(result, target)
     if success is not None and success < _SWAMPED:
-        _warn(
+        warn(
             f"noise will swamp the result: the device's error rates give a run without a fault "
             f"the probability {success:.2g}"
         )
@@ -195,7 +192,3 @@ def _success_probability(circuit: QuantumCircuit, target: Target) -> float | Non
         if error is not None:
             success, known = success * (1 - error), True
     return success if known else None
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, QciWarning, stacklevel=3)
